@@ -1,0 +1,1 @@
+"""The real dVRK over ROS 2: backend, watchdog and emulator."""

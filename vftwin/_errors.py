@@ -1,0 +1,27 @@
+"""Every error that vftwin raises on purpose."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class VftwinError(Exception):
+    """Root of the family. The message is written for the user and names cause and place."""
+
+
+class InputError(VftwinError, ValueError):
+    """An argument, a file or a setting is wrong."""
+
+
+class MissingDependency(VftwinError, ImportError):
+    """Something optional is not installed; the message says how to get it."""
+
+
+class HardwareFault(VftwinError, RuntimeError):
+    """A fault ended the run. The commanded force is zero."""
+
+
+def suggest(wrong: str, choices: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest choice, or all of them."""
+    names = sorted(choices)
+    nearest = get_close_matches(wrong.lower(), names, n=1)
+    return f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(names)}"

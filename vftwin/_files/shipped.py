@@ -1,0 +1,10 @@
+"""Where the shipped models and scenarios are."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries them inside the package, a checkout beside it.
+_ROOT = _PACKAGE / "_shipped" if (_PACKAGE / "_shipped").is_dir() else _PACKAGE.parent
+
+MODELS = _ROOT / "models"
+SCENARIOS = _ROOT / "scenarios"

@@ -1,0 +1,46 @@
+"""The `vftwin` command. Internal: the commands and their flags are public, this code is not.
+
+Each command is the `command` of the module of its name, and imports what is heavy only when it
+runs.
+"""
+
+import sys
+from importlib import import_module
+from pkgutil import iter_modules
+
+import click
+
+from vftwin._errors import HardwareFault, VftwinError
+
+_BAD_INPUT = 2
+_HARDWARE_FAULT = 3
+_INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [module.name for module in iter_modules(__path__) if module.name[0] != "_"]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        return import_module(f"{__name__}.{cmd_name}").command
+
+    def invoke(self, ctx: click.Context) -> None:
+        try:
+            super().invoke(ctx)
+        except VftwinError as error:
+            click.echo(f"Error: {error}", err=True)
+            sys.exit(_HARDWARE_FAULT if isinstance(error, HardwareFault) else _BAD_INPUT)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            sys.exit(_INTERRUPTED)
+
+
+@click.group("vftwin", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="vftwin")
+def main() -> None:
+    """Virtual fixtures from a few poses, on a digital twin of the da Vinci Research Kit.
+
+    Research software, not a medical device.
+    """

@@ -1,0 +1,29 @@
+"""One self-contained HTML page: an escaping template, with its pictures embedded."""
+
+import base64
+import io
+from typing import Any
+
+import jinja2
+from matplotlib.figure import Figure
+
+_DOTS_PER_INCH = 110
+
+
+def render_page(template: str, **values: Any) -> str:
+    """Fill a file of `templates/`. Values are escaped; `figure | picture` gives an image URL."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("vftwin.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["picture"] = _data_url
+    return environment.get_template(template).render(**values)
+
+
+def _data_url(figure: Figure) -> str:
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=_DOTS_PER_INCH, metadata={"Software": None})
+    return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
