@@ -1,0 +1,148 @@
+"""Times, positions and quaternions in a table, under their usual names and in any usual unit.
+
+table = read_table(path, POSITION, rename=column_name)
+read_positions(table, largest=3.0), read_quaternions(table), read_times(table)
+"""
+
+import math
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+
+import numpy as np
+
+from vftwin._errors import InputError
+from vftwin._files.header import plain_name
+from vftwin._files.tables import Table
+from vftwin._types import Array
+
+POSITION = ("x", "y", "z")
+QUATERNION = ("qx", "qy", "qz", "qw")
+
+# How many of each unit make the SI unit. Case folding turns the micro sign into a Greek mu.
+LENGTH_UNITS = {"m": 1.0, "cm": 1e2, "mm": 1e3, "um": 1e6, "μm": 1e6, "in": 1 / 0.0254}
+ANGLE_UNITS = {"rad": 1.0, "deg": 180 / math.pi}
+TIME_UNITS = {"s": 1.0, "ms": 1e3, "us": 1e6, "μs": 1e6, "ns": 1e9, "min": 1 / 60}
+
+_UNIT_WORDS = {
+    "m": "met(er|re)s?",
+    "cm": "centimet(er|re)s?",
+    "mm": "millimet(er|re)s?",
+    "in": "inch(es)?",
+    "rad": "radians?",
+    "deg": "degrees?",
+    "s": "secs?|seconds?",
+    "ms": "msecs?|milliseconds?",
+    "ns": "nanoseconds?",
+}
+_SPELLINGS = {
+    r"(?:(?:.*_)?(?:position|translation|pos)_?|p_?)?([xyz])": r"\1",
+    r"(?:(?:.*_)?(?:orientation|rotation|quaternion|quat|ori|rot)_?|q_?)([xyzw])": r"q\1",
+    r"(?:.*_)?header_stamp": "stamp",
+    r"time_?stamp": "timestamp",
+    r"(t|time|stamp)": r"\1",
+    r"sigma_?(pos|rot)(?:ition|ation)?": r"sigma_\1",
+    r"(?:.*_)?(?<!child_)frame_id": "frame",
+    r"demo(?:nstration)?(?:_id)?": "demo",
+}
+_STAMP_SECONDS = re.compile(r"((.*_)?stamp_)?secs?")
+_STAMP_NANOSECONDS = re.compile(r"((.*_)?stamp_)?(nanosecs?|nsecs?)")
+# The first one present counts: a message's own stamp comes before the time it was recorded at.
+_TIME_COLUMNS = ("t", "stamp", "stamp_sec", "timestamp", "time")
+# No recording lasts three years, so a larger number of seconds is a date.
+_EARLIEST_DATE = 1e8
+
+
+def column_name(plain: str) -> str:
+    """The short name of a column that holds part of a pose or a time; any other is kept."""
+    if _STAMP_SECONDS.fullmatch(plain):
+        return "stamp_sec"
+    if _STAMP_NANOSECONDS.fullmatch(plain):
+        return "stamp_nanosec"
+    stem, _ = _split_unit(plain)
+    for pattern, name in _SPELLINGS.items():
+        if match := re.fullmatch(pattern, stem):
+            return match.expand(name)
+    return plain
+
+
+def stated_unit(table: Table, name: str, units: Mapping[str, float]) -> str | None:
+    """The unit in the column's name or below it, which must be one of `units`."""
+    unit = _split_unit(plain_name(table.spelling(name)))[1] or _symbol(table.unit_below(name))
+    if unit and unit not in units:
+        raise InputError(
+            f"{table.where(name=name)}: expected one of the units {', '.join(units)}, "
+            f"found '{unit}'"
+        )
+    return unit or None
+
+
+def read_positions(table: Table, largest: float) -> Array:
+    """The (n, 3) positions in metres. Without a unit, none may exceed `largest` metres."""
+    units = [stated_unit(table, name, LENGTH_UNITS) for name in POSITION]
+    if None in units and set(units) - {None, "m"}:
+        raise InputError(
+            f"{table.where(name=POSITION[units.index(None)])}: this column has no unit, but "
+            "another coordinate has one; state it for x, y and z alike"
+        )
+    values = np.column_stack([table.numbers(name) for name in POSITION])
+    if None in units and np.abs(values).max() > largest:
+        row, axis = np.argwhere(np.abs(values) > largest)[0]
+        raise InputError(
+            f"{table.where(row, POSITION[axis])}: {values[row, axis]:g} looks like millimetres, "
+            "but positions without a unit are metres; name the columns x_mm, y_mm, z_mm "
+            "(or x_m, y_m, z_m if they are metres)"
+        )
+    return values / [LENGTH_UNITS[unit or "m"] for unit in units]
+
+
+def read_quaternions(table: Table) -> Array | None:
+    """The (n, 4) quaternions as `xyzw`, unnormalised; None if the table has none."""
+    if all(table.is_blank(name) for name in QUATERNION):
+        return None
+    table.require(QUATERNION)
+    return np.column_stack([table.numbers(name) for name in QUATERNION])
+
+
+def time_column(table: Table) -> str | None:
+    """The name of the column that `read_times` reads."""
+    return next((name for name in _TIME_COLUMNS if not table.is_blank(name)), None)
+
+
+def read_times(table: Table) -> Array | None:
+    """The times in seconds, None if the table has none. Stamps are counted from the first."""
+    name = time_column(table)
+    if name is None:
+        return None
+    values = table.numbers(name)
+    if name == "stamp_sec":
+        fraction = table.numbers("stamp_nanosec") if "stamp_nanosec" in table else 0 * values
+        if fraction.any() or values[0] > _EARLIEST_DATE:
+            return ((values - values[0]) * 1e9 + (fraction - fraction[0])) / 1e9
+    unit = stated_unit(table, name, TIME_UNITS) or _unit_of_stamps(table.spelling(name), values)
+    if name != "stamp" and unit != "ns" and values[0] / TIME_UNITS[unit] < _EARLIEST_DATE:
+        return values / TIME_UNITS[unit]
+    # A float holds a date to a quarter of a microsecond only, so subtract the digits themselves.
+    stamps = [Decimal(cell.strip().removeprefix("'")) for cell in table.numerals(name)]
+    return np.array([float(stamp - stamps[0]) for stamp in stamps]) / TIME_UNITS[unit]
+
+
+def _unit_of_stamps(spelling: str, values: Array) -> str:
+    # `rostopic echo -p` writes whole nanoseconds, also under a simulated clock that starts at zero.
+    from_rostopic = spelling.lower().startswith(("%time", "field.")) and not (values % 1).any()
+    if from_rostopic and values.max() > 1e6 and not 1e9 < values[0] <= values[-1] < values[0] + 1e6:
+        return "ns"
+    dates = (unit for unit in ("ns", "us", "ms") if values[0] / TIME_UNITS[unit] > _EARLIEST_DATE)
+    return next(dates, "s")
+
+
+def _symbol(word: str) -> str:
+    return next((unit for unit, words in _UNIT_WORDS.items() if re.fullmatch(words, word)), word)
+
+
+def _split_unit(plain: str) -> tuple[str, str]:
+    stem, _, last = plain.rpartition("_")
+    unit = _symbol(last)
+    if stem and (unit in LENGTH_UNITS or unit in ANGLE_UNITS or unit in TIME_UNITS):
+        return stem.removesuffix("_in"), unit
+    return plain, ""

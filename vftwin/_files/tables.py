@@ -1,0 +1,300 @@
+"""The one reader and writer of tables. `docs/files.md` says what it tolerates.
+
+    table = read_table("trials.csv", ["participant", "phantom"])
+    table.names                     # ("participant", "phantom", "cut_offset_mm")
+    "cut_offset_mm" in table        # also if the file says `Cut offset (mm)`
+    table.text("participant")       # a list of str, "" for an empty cell
+    table.numbers("cut_offset_mm", allow_missing=True)    # floats, NaN for a missing cell
+    raise InputError(f"{table.where(row, 'phantom')}: ...")    # trials.csv, line 7, column phantom
+
+    write_table("trials.csv", ["participant", "cut_offset_mm"], [["P1", 0.4], ["P2", None]])
+
+Rows count from 0, without the header, empty rows and comments. Only the columns that are asked for
+are checked. For times, positions and quaternions, with their units, see `quantities.py`.
+"""
+
+import csv
+import math
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+
+import numpy as np
+
+from vftwin._errors import InputError
+from vftwin._files.header import Header, find_header, plain_name
+from vftwin._files.text import MEGABYTE, SAVE_AS_UTF8, UNREADABLE, quoted, read_text
+from vftwin._files.writing import replacing
+from vftwin._types import Array, PathLike
+
+MAX_BYTES = 500 * MEGABYTE
+MAX_ROWS = 5_000_000
+
+# A column is kept as one string, a tenth of the memory of a list. `read_text` leaves no NUL.
+_BETWEEN_CELLS = "\0"
+_END_OF_FILE = "\uffff"
+_ROWS_AT_ONCE = 500
+
+_MISSING = {"", "-", "–", "—", ".", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"}
+_UNIT = re.compile(r"[(\[]?([mcµμun]?[msv]|sec|in|rad|deg|°|n|%)[)\]]?|[(\[].*[)\]]", re.IGNORECASE)
+# A spreadsheet's `#DIV/0!` and a participant `#3` are cells; any other `#` starts a comment.
+_HASH_CELL = re.compile(r"#\w[\w/]*[!?]?")
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_SURE_DECIMAL_COMMA = re.compile(r"\b(0,\d+|\d+,\d{1,2}|\d+,\d{4,}|\d{4,},\d+)\b")
+_LOOKS_LIKE_FORMULA = re.compile(r"'*[=+\-@#＝＋－＠]")
+
+
+@dataclass(frozen=True)
+class _Column:
+    name: str
+    spelling: str
+    unit_below: str
+    cells: str
+
+
+class Table:
+    """The cells of a file, by column name.
+
+    Attributes:
+        path: The file, as the user named it.
+        names: The columns' plain names, in the file's order.
+    """
+
+    def __init__(
+        self, path: PathLike, header: Header, columns: list[_Column], lines: list[int]
+    ) -> None:
+        self.path = path
+        self.names = tuple(dict.fromkeys(column.name for column in columns))
+        self._header = header
+        self._columns = columns
+        self._lines = lines
+
+    def __len__(self) -> int:
+        return len(self._lines)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.names
+
+    def where(self, row: int | None = None, name: str | None = None) -> str:
+        """The start of a message: the file, the row's line (or the header's), and the column."""
+        line = self._header.line if row is None else self._lines[row]
+        column = f", column {self.spelling(name)}" if name else ""
+        return f"{self.path}, line {line}{column}"
+
+    def spelling(self, name: str) -> str:
+        """The column's name as the file has it."""
+        return self._column(name).spelling
+
+    def unit_below(self, name: str) -> str:
+        """What a row of units below the header says of this column, as a plain name, or ""."""
+        return self._column(name).unit_below
+
+    def require(self, names: Iterable[str]) -> None:
+        """Refuse a table that lacks one of these columns."""
+        if missing := [name for name in names if name not in self]:
+            found = ", ".join(quoted(column.spelling) for column in self._columns[:20])
+            raise InputError(f"{self.where()}: no column {', '.join(missing)}; found {found}")
+
+    def is_blank(self, name: str) -> bool:
+        """Whether the column is absent or has no value at all."""
+        return name not in self or not self._column(name).cells.strip(_BETWEEN_CELLS + " \t")
+
+    def text(self, name: str) -> list[str]:
+        """The column's cells, without the spaces around them."""
+        cells = [_unprotect(cell.strip()) for cell in self._cells(name)]
+        for row, cell in enumerate(cells):
+            if UNREADABLE in cell:
+                raise InputError(f"{self.where(row, name)}: {SAVE_AS_UTF8}")
+        return cells
+
+    def numbers(self, name: str, *, allow_missing: bool = False) -> Array:
+        """The column as finite numbers; with `allow_missing`, NaN for an empty cell or `n/a`."""
+        cells = self.numerals(name)
+        try:
+            values = np.array(cells, dtype=float)
+        except ValueError:
+            values = np.array([_float_or_nan(cell) for cell in cells])
+        for row in map(int, np.flatnonzero(~np.isfinite(values))):
+            if not (allow_missing and cells[row].strip().lower() in _MISSING):
+                cell = self._cells(name)[row].strip()
+                found = quoted(cell) if cell else "an empty cell"
+                raise InputError(
+                    f"{self.where(row, name)}: expected a finite number, found {found}"
+                )
+        return values
+
+    def numerals(self, name: str) -> list[str]:
+        """The cells spelled as Python spells numbers, for digits that a float cannot hold."""
+        # Python alone would read `1_0` as ten.
+        cells = self._column(name).cells.replace("−", "-").replace("_", "?")
+        if "," in cells:
+            self._refuse_thousands(name)
+        return cells.replace(",", ".").split(_BETWEEN_CELLS)
+
+    def _refuse_thousands(self, name: str) -> None:
+        has_points = "." in self._column(name).cells
+        has_decimal_commas = self._header.separator == ";" or any(
+            _SURE_DECIMAL_COMMA.search(column.cells) for column in self._columns
+        )
+        if has_decimal_commas and not has_points:
+            return
+        for row, cell in enumerate(self._cells(name)):
+            if _MAYBE_THOUSANDS.fullmatch(cell.strip()) and ("." in cell) == has_decimal_commas:
+                raise InputError(
+                    f"{self.where(row, name)}: {quoted(cell)} may have a decimal mark or a "
+                    "thousands separator; use one decimal mark throughout, and no separator"
+                )
+
+    def _cells(self, name: str) -> list[str]:
+        return self._column(name).cells.split(_BETWEEN_CELLS)
+
+    def _column(self, name: str) -> _Column:
+        self.require([name])
+        matches = [column for column in self._columns if column.name == name]
+        matches = [each for each in matches if plain_name(each.spelling) == name] or matches
+        if len(matches) > 1:
+            first, second = (quoted(each.spelling) for each in matches[:2])
+            raise InputError(
+                f"{self.where()}: the columns {first} and {second} both mean {name}; "
+                "remove or rename one"
+            )
+        return matches[0]
+
+
+def read_table(
+    path: PathLike,
+    required: Collection[str] = (),
+    *,
+    rename: Callable[[str], str] = str,
+    max_rows: int = MAX_ROWS,
+    max_bytes: int = MAX_BYTES,
+) -> Table:
+    """Read a table with at least one row, as people and their programs save it.
+
+    Args:
+        path: The file.
+        required: Columns that it must have. Name some if you can: they tell the header from a
+            title above it.
+        rename: Maps each plain name (`header.plain_name`) to the name that you will ask for, which
+            is how a column gets other spellings. `quantities.column_name` is one such function.
+        max_rows: A longer table is refused.
+        max_bytes: A larger file is refused unread.
+    """
+    text = read_text(path, max_bytes)
+    too_long = InputError(f"{path}: more than the limit of {max_rows:,} rows")
+    # Twice, because Windows programs can put an empty line after each row; and a spreadsheet can
+    # export its whole grid of a million.
+    if text.count("\n") > 2 * max_rows + 2**20:
+        raise too_long
+    lines = text.split("\n")
+    del text
+    header = find_header(path, lines, required, rename)
+
+    line_numbers: list[int] = []
+    pieces: list[list[str]] = [[] for _ in header.cells]
+    units, rows = _split_off_units(_rows(path, lines, header), len(header.cells))
+    while batch := list(islice(rows, _ROWS_AT_ONCE)):
+        numbers, cells = zip(*batch, strict=True)
+        line_numbers += numbers
+        if len(line_numbers) > max_rows:
+            raise too_long
+        for piece, column in zip(pieces, zip(*cells, strict=True), strict=True):
+            piece.append(_BETWEEN_CELLS.join(column))
+
+    columns = [
+        _Column(rename(name), _unprotect(spelling), plain_name(unit), _BETWEEN_CELLS.join(piece))
+        for spelling, unit, piece in zip(header.cells, units, pieces, strict=True)
+        if (name := plain_name(spelling))
+    ]
+    table = Table(path, header, columns, line_numbers)
+    table.require(required)
+    if not line_numbers:
+        raise InputError(f"{table.where()}: there are no rows below this header")
+    return table
+
+
+def write_table(path: PathLike, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    """Write a UTF-8 CSV file, whole or not at all.
+
+    Floats keep every digit, booleans are 0 and 1, None and NaN are empty cells. Text loses the
+    spaces around it. If a spreadsheet would take it for a formula it gets a leading apostrophe,
+    which `Table.text` removes.
+    """
+    with (
+        replacing(path) as draft,
+        draft.open("w", encoding="utf-8", errors="replace", newline="") as file,
+    ):
+        for row in chain([header], rows):
+            file.write(",".join(map(_format, row)) + "\n")
+
+
+_Row = tuple[int, list[str]]
+
+
+def _rows(path: PathLike, lines: list[str], header: Header) -> Iterator[_Row]:
+    """Each row of data with its line number, as wide as the header."""
+    body = chain((line + "\n" for line in islice(lines, header.line, None)), [_END_OF_FILE])
+    reader = csv.reader(body, delimiter=header.separator, skipinitialspace=True)
+    width = len(header.cells)
+    line = header.line + 1
+    try:
+        for cells in reader:
+            if cells == [_END_OF_FILE]:
+                return
+            start, line = line, header.line + reader.line_num + 1
+            if cells and cells[-1].endswith(_END_OF_FILE):
+                raise InputError(f"{path}, line {start}: a quotation mark is never closed")
+            if not "".join(cells).strip() or cells == header.cells:
+                continue
+            if cells[0][:1] == "#" and not (len(cells) == width and _HASH_CELL.fullmatch(cells[0])):
+                continue
+            if len(cells) != width:
+                cells = _to_width(cells, header, f"{path}, line {start}")
+            yield start, cells
+    except csv.Error:
+        raise InputError(
+            f"{path}, line {line}: a cell is longer than the limit of "
+            f"{csv.field_size_limit():,} characters, or a quotation mark is never closed"
+        ) from None
+
+
+def _to_width(cells: list[str], header: Header, place: str) -> list[str]:
+    width = len(header.cells)
+    surplus = "".join(cells[width:]).strip()
+    if surplus and not surplus.startswith("#"):
+        hint = "; decimal commas need semicolons between the cells" * (header.separator == ",")
+        raise InputError(f"{place}: {len(cells)} cells, but the header has {width}{hint}")
+    return cells[:width] + [""] * (width - len(cells))
+
+
+def _split_off_units(rows: Iterator[_Row], width: int) -> tuple[list[str], Iterator[_Row]]:
+    first = list(islice(rows, 1))
+    cells = [cell.strip() for _, row in first for cell in row]
+    has_unit = any(_UNIT.fullmatch(cell) for cell in cells)
+    if has_unit and not any(re.match(r"[-+−.,]*\d", cell) for cell in cells):
+        return cells, rows
+    return [""] * width, chain(first, rows)
+
+
+def _float_or_nan(cell: str) -> float:
+    try:
+        return float(cell.strip().removeprefix("'"))
+    except ValueError:
+        return math.nan
+
+
+def _format(value: object) -> str:
+    if isinstance(value, float | np.floating):
+        return "" if math.isnan(value) else repr(float(value))
+    if isinstance(value, int | np.integer | np.bool_):
+        return str(int(value))
+    text = "" if value is None else str(value).strip()
+    if _LOOKS_LIKE_FORMULA.match(text):
+        text = f"'{text}"
+    # Also around semicolons and tabs, where a spreadsheet of another locale would start a cell.
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;|\t\r\n]', text) else text
+
+
+def _unprotect(cell: str) -> str:
+    return cell[1:] if cell[:1] == "'" and _LOOKS_LIKE_FORMULA.match(cell) else cell
