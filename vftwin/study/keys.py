@@ -1,0 +1,141 @@
+"""The columns that say which trial a row belongs to, the same in every file of a study."""
+
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from vftwin._errors import InputError
+from vftwin._files.tables import Table, read_table
+from vftwin._files.text import MEGABYTE, quoted
+from vftwin._types import PathLike
+
+KEYS = ["participant", "phantom", "fixture", "repetition", "condition"]
+# The phantom of a rating that was given for a method as a whole.
+EVERY_PHANTOM = "all phantoms"
+MAX_ROWS = 200_000
+MAX_BYTES = 50 * MEGABYTE
+# Of phantoms and of conditions: the tests and plots grow with their square and their product.
+MAX_LEVELS = 24
+
+FLAGS = dict.fromkeys(("1", "yes", "y", "true", "on", "with"), 1) | dict.fromkeys(
+    ("0", "no", "n", "false", "off", "without"), 0
+)
+NOT_GIVEN = {"", "-", "na", "n/a", "#n/a", "nan", "null"}
+
+_SPELLINGS = {"participant_id": "participant", "subject": "participant", "rep": "repetition"}
+
+
+@dataclass(frozen=True)
+class Source:
+    """What one file adds to a study: `KEYS` and metrics, and remarks on what was passed over."""
+
+    path: PathLike
+    rows: pd.DataFrame
+    notes: list[str] = field(default_factory=list)
+
+
+def read_keyed(
+    path: PathLike, required: Collection[str], rename: Callable[[str], str] = str
+) -> tuple[Table, pd.DataFrame]:
+    """A table that has `participant`, `fixture` and `required`, and the `KEYS` of its rows."""
+    table = read_table(
+        path,
+        ["participant", "fixture", *required],
+        rename=lambda name: _SPELLINGS.get(name) or rename(name),
+        max_rows=MAX_ROWS,
+        max_bytes=MAX_BYTES,
+    )
+    keys = pd.DataFrame(
+        {
+            "participant": _names(table, "participant"),
+            "phantom": _names(table, "phantom") if "phantom" in table else EVERY_PHANTOM,
+            "fixture": _fixture(table),
+            "repetition": [_whole(cell) for cell in _optional(table, "repetition")],
+            "condition": _optional(table, "condition"),
+        }
+    )
+    keys = one_spelling(keys)
+    _refuse_too_many(table, keys)
+    _refuse_twins(table, keys)
+    _refuse_two_baselines(table, keys)
+    return table, keys
+
+
+def one_spelling(rows: pd.DataFrame) -> pd.DataFrame:
+    """`Skin` and `skin` are one phantom, and so for the other names: the first spelling stays."""
+    names = (rows[key] for key in ("participant", "phantom", "condition"))
+    return rows.assign(
+        **{str(name.name): name.groupby(name.str.casefold()).transform("first") for name in names}
+    )
+
+
+def printable(name: str) -> str:
+    """A name on one line, with nothing in it that a terminal would obey."""
+    return " ".join("".join(c if c.isprintable() else " " for c in name).split())
+
+
+def flag(cell: str) -> int | None:
+    """1 for yes, 0 for no, None for anything else."""
+    return FLAGS.get(_whole(cell.strip().casefold()))
+
+
+def _whole(cell: str) -> str:
+    """A spreadsheet may save 1 as `1.0`, `1,00` or `01`."""
+    match = re.fullmatch(r"['+]?0*(\d+)([.,]0*)?", cell)
+    return match[1] if match else cell
+
+
+def _names(table: Table, key: str) -> list[str]:
+    names = [printable(cell) for cell in table.text(key)]
+    if "" in names:
+        raise InputError(f"{table.where(names.index(''), key)}: expected a name, found nothing")
+    return names
+
+
+def _optional(table: Table, key: str) -> list[str]:
+    cells = table.text(key) if key in table else [""] * len(table)
+    return ["" if cell.casefold() in NOT_GIVEN else printable(cell) for cell in cells]
+
+
+def _fixture(table: Table) -> list[int | None]:
+    cells = table.text("fixture")
+    flags = [flag(cell) for cell in cells]
+    if None in flags:
+        row = flags.index(None)
+        raise InputError(
+            f"{table.where(row, 'fixture')}: expected 0 or 1, yes or no, true or false, "
+            f"found {quoted(cells[row]) if cells[row] else 'nothing'}"
+        )
+    return flags
+
+
+def _refuse_too_many(table: Table, keys: pd.DataFrame) -> None:
+    for key in ("phantom", "condition"):
+        if (count := keys[key].nunique()) > MAX_LEVELS:
+            raise InputError(
+                f"{table.where(name=key)}: {count} different names, more than the limit of "
+                f"{MAX_LEVELS}"
+            )
+
+
+def _refuse_twins(table: Table, keys: pd.DataFrame) -> None:
+    repeated = keys.duplicated()
+    if repeated.any():
+        row = int(repeated.idxmax())
+        first = int((keys == keys.loc[row]).all(axis=1).idxmax())
+        raise InputError(
+            f"{table.where(row)}: the same trial as in {table.where(first)}; "
+            "remove one, or give each its own number in the column repetition"
+        )
+
+
+def _refuse_two_baselines(table: Table, keys: pd.DataFrame) -> None:
+    baselines = keys.loc[keys["fixture"] == 0, "condition"].drop_duplicates()
+    if len(baselines) > 1:
+        raise InputError(
+            f"{table.where(baselines.index[1], 'condition')}: a condition names a variant of the "
+            f"fixture, so the trials without one cannot be both {quoted(baselines.iloc[0])} and "
+            f"{quoted(baselines.iloc[1])}; if the column means something else, rename it"
+        )

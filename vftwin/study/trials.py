@@ -1,0 +1,105 @@
+"""The trial table: a row for each trial, with the columns of `KEYS` and then the metrics."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from vftwin._errors import InputError
+from vftwin._files.documents import check_format_version, read_json
+from vftwin._files.tables import Table
+from vftwin._types import Array, PathLike
+from vftwin.study.keys import KEYS, NOT_GIVEN, Source, flag, one_spelling, printable, read_keyed
+from vftwin.study.paper import PUBLISHED
+
+# Of a study's tables and of the JSON files beside them.
+FORMAT_VERSION = 1
+MAX_METRICS = 100
+# Squares of larger values would overflow in a variance.
+MAX_VALUE = 1e100
+
+_RECORDS = {"trials.csv": "study.json", "metrics.csv": "analysis.json"}
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
+
+
+def read_trials(path: PathLike) -> Source:
+    """Read `trials.csv`. Every column of numbers, or of yes and no, is a metric."""
+    table, keys = read_keyed(path, ["phantom"])
+    metrics, passed_over = {}, []
+    for name in table.names:
+        if name in KEYS:
+            continue
+        label = name if name in PUBLISHED else printable(table.spelling(name))
+        values = _metric(table, name)
+        if values is None or np.isnan(values).all():
+            passed_over.append(label)
+        else:
+            metrics[label] = values
+        if len(metrics) > MAX_METRICS:
+            raise InputError(f"{table.where()}: more than the limit of {MAX_METRICS} metrics")
+    notes = [f"Columns without numbers: {', '.join(passed_over)}."] if passed_over else []
+    return Source(path, pd.concat([keys, pd.DataFrame(metrics, keys.index)], axis=1), notes)
+
+
+def _metric(table: Table, name: str) -> Array | None:
+    """None for a column of text. A column of numbers with a slip in it is an error instead."""
+    cells = [cell.strip().casefold() for cell in table.numerals(name)]
+    given = [cell for cell in cells if cell not in NOT_GIVEN]
+    if all(flag(cell) is not None for cell in set(given)):
+        return np.array([flag(cell) for cell in cells], dtype=float)
+    words = [cell for cell in given if not _NUMBER.fullmatch(cell.removeprefix("'"))]
+    if len(set(words)) > len(given) - len(words) and name not in PUBLISHED:
+        return None
+    values = table.numbers(name, allow_missing=True)
+    for row in np.flatnonzero(np.abs(values) > MAX_VALUE).tolist():
+        raise InputError(
+            f"{table.where(row, name)}: {values[row]:g} is beyond the limit of ±{MAX_VALUE:g}"
+        )
+    return values
+
+
+def combine(sources: Sequence[Source]) -> pd.DataFrame:
+    """One table from several files, with the rows of the same trial joined."""
+    origins: dict[str, PathLike] = {}
+    for source in sources:
+        for name in metric_names(source.rows):
+            if name in origins:
+                raise InputError(
+                    f"{source.path} gives the metric {name}, which {origins[name]} has already; "
+                    "rename or remove that column"
+                )
+            origins[name] = source.path
+    if not origins:
+        paths = ", ".join(str(source.path) for source in sources)
+        raise InputError(f"{paths}: there is no metric to analyse; expected a column of numbers")
+    rows = one_spelling(pd.concat([source.rows for source in sources], ignore_index=True))
+    return rows.groupby(KEYS, sort=False, as_index=False).first()
+
+
+def tidy(trials: pd.DataFrame) -> pd.DataFrame:
+    """A table from memory as if from a file: all of `KEYS`, metrics as floats, no other text."""
+    keys = trials.reindex(columns=KEYS).astype(object)
+    columns = dict(keys.where(keys.notna(), "").astype(str).items())
+    columns["fixture"] = trials["fixture"].astype(int)
+    for name in trials.columns.drop(KEYS, errors="ignore"):
+        if not any(isinstance(value, str) for value in trials[name]):
+            values = trials[name].astype(float)
+            columns[name] = values.where(np.isfinite(values))
+    return pd.DataFrame(columns).reset_index(drop=True)
+
+
+def metric_names(trials: pd.DataFrame) -> list[str]:
+    """The columns of a tidy table that hold a value."""
+    return [name for name in trials if name not in KEYS and trials[name].notna().any()]
+
+
+def is_simulated(path: PathLike) -> bool:
+    """Whether vftwin wrote this table, and the JSON that it put beside it says `simulated`."""
+    name = _RECORDS.get(Path(path).name)
+    if name is None or not (record := Path(path).with_name(name)).is_file():
+        return False
+    content = read_json(record)
+    check_format_version(content, FORMAT_VERSION, record)
+    return content.get("simulated") is True
