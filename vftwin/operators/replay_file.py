@@ -30,7 +30,7 @@ def read_replay(path: PathLike) -> tuple[Array, Array]:
     if times[0] < 0:
         raise InputError(f"{table.where(0, column)}: the run starts at 0 s, found {times[0]:g} s")
     repeated = (np.diff(times) == 0) & (np.diff(positions, axis=0) == 0).all(axis=1)
-    for row in np.flatnonzero((np.diff(times) <= 0) & ~repeated) + 1:
+    for row in (np.flatnonzero((np.diff(times) <= 0) & ~repeated) + 1).tolist():
         raise InputError(
             f"{table.where(row, column)}: times must increase, but {times[row]:g} s follows "
             f"{times[row - 1]:g} s"
