@@ -1,5 +1,6 @@
 """Plots of a study: each participant with and without the fixture, and means beside the paper's."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -66,8 +67,8 @@ def plot_beside_paper(analysis: Analysis) -> Figure:
 
 
 def _panels(count: int, share_y: bool) -> tuple[Figure, list[Axes]]:
-    columns = min(count, _PANELS_PER_ROW)
-    rows = -(-count // columns)
+    rows = math.ceil(count / _PANELS_PER_ROW)
+    columns = math.ceil(count / rows)
     size = (min(_WIDTH_IN, 1 + 2.7 * columns), _ROW_HEIGHT_IN * rows)
     figure = Figure(figsize=size, layout="constrained")
     panels = list(figure.subplots(rows, columns, sharey=share_y, squeeze=False).flat)

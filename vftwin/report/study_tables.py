@@ -136,7 +136,7 @@ def _differences_table(result: MetricResult, decimals: int) -> Table:
     assert result.difference
     rows = [row("Fixture − none", result.difference)]
     if len(result.phantoms) > 1:
-        rows += [row(f"on {name}", test) for name, test in result.difference_on.items()]
+        rows += [row(f"  on {name}", test) for name, test in result.difference_on.items()]
         rows += [row(f"{a} − {b}", test) for (a, b), test in result.pairwise.items()]
     header = ["", "Mean", "95 % CI", f"t({result.difference.df})", "p", "p (Holm)", "dz"]
     return Table("Paired differences", header, rows)
@@ -175,7 +175,7 @@ def _beside_paper(metric: str, result: MetricResult, ours: str) -> list[Table]:
             mean, sd = (_number(x, published.decimals) for x in published.figure(level, phantom))
             rows.append(
                 [
-                    f"on {phantom}" if phantom else label,
+                    f"  on {phantom}" if phantom else label,
                     _mean_and_sd(summary, decimals),
                     _interval(summary.ci if summary else None, decimals),
                     f"{mean} ± {sd}",
