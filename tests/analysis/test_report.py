@@ -42,7 +42,7 @@ def test_the_papers_overall_means_agree_with_its_phantoms(metric):
 
 def test_each_participant_has_a_line(trials):
     figure = plot_participants("score", analyze(trials).metrics["score"], {}, simulated=False)
-    drawn = [line.get_ydata() for line in figure.axes[1].lines[:-1]]
+    drawn = [line[:, 1] for line in figure.axes[1].collections[0].get_segments()]
     blue = trials.query("phantom == 'blue'").pivot_table("score", "participant", "fixture")
     np.testing.assert_allclose(drawn, blue)
 

@@ -107,10 +107,10 @@ def test_what_cannot_be_tested_says_so(command, trials, tmp_path, case):
     assert note in (tmp_path / "out/report.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("words", [("no", "yes"), ("FALSE", "True"), ("0.0", "1.0")])
+@pytest.mark.parametrize("words", [("no", "yes"), ("FALSE", "True"), ("0.0", "1E+00")])
 def test_a_spreadsheets_table_gives_the_same_result(command, trials, tmp_path, words):
     saved = trials.assign(fixture=np.array(words)[trials["fixture"]])
-    saved.loc[5, "phantom"] = "Blue "
+    saved.loc[4, "phantom"] = "Blue. "
     text = saved.rename(columns={"participant": "Participant"}).to_csv(
         sep=";", decimal=",", index=False
     )

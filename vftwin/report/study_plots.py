@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_hex, to_rgba_array
 from matplotlib.figure import Figure
 
 from vftwin.report.study_tables import LEVELS, shared_with_paper, whose
@@ -32,9 +33,12 @@ def plot_participants(
 ) -> Figure:
     """A panel per phantom, with a line per participant and the mean in black."""
     figure, panels = _panels(len(result.phantoms), share_y=True)
+    inks = to_rgba_array([colours.get(name, _CROWD) for name in result.participants], alpha=0.8)
     for index, (phantom, axes) in enumerate(zip(result.phantoms, panels, strict=True)):
-        axes.set_prop_cycle(color=[colours.get(name, _CROWD) for name in result.participants])
-        axes.plot([0, 1], result.cells[:, :, index].T, "o-", linewidth=1, markersize=3, alpha=0.8)
+        pairs = result.cells[:, :, index]
+        sides = np.broadcast_to([0.0, 1.0], pairs.shape)
+        axes.add_collection(LineCollection(list(np.dstack([sides, pairs])), colors=inks, lw=1))
+        axes.scatter(sides.ravel(), pairs.ravel(), s=9, color=np.repeat(inks, 2, axis=0))
         summaries = [result.summary(level, phantom) for level in LEVELS]
         means = [summary.mean if summary else np.nan for summary in summaries]
         axes.plot([0, 1], means, "s-", color="black", linewidth=2.5)

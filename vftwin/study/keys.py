@@ -1,6 +1,7 @@
 """The columns that say which trial a row belongs to, the same in every file of a study."""
 
-import re
+import unicodedata
+from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
@@ -19,11 +20,10 @@ MAX_BYTES = 50 * MEGABYTE
 # Of phantoms and of conditions: the tests and plots grow with their square and their product.
 MAX_LEVELS = 24
 
-FLAGS = dict.fromkeys(("1", "yes", "y", "true", "on", "with"), 1) | dict.fromkeys(
-    ("0", "no", "n", "false", "off", "without"), 0
-)
 NOT_GIVEN = {"", "-", "na", "n/a", "#n/a", "nan", "null"}
 
+_YES = ("1", "yes", "y", "true", "on", "with")
+_NO = ("0", "no", "n", "false", "off", "without")
 _SPELLINGS = {"participant_id": "participant", "subject": "participant", "rep": "repetition"}
 
 
@@ -64,11 +64,16 @@ def read_keyed(
 
 
 def one_spelling(rows: pd.DataFrame) -> pd.DataFrame:
-    """`Skin` and `skin` are one phantom, and so for the other names: the first spelling stays."""
-    names = (rows[key] for key in ("participant", "phantom", "condition"))
-    return rows.assign(
-        **{str(name.name): name.groupby(name.str.casefold()).transform("first") for name in names}
-    )
+    """`Skin` and `skin.` are one phantom, and so for the other names: the usual spelling stays."""
+    respelled = {}
+    for key in ("participant", "phantom", "condition"):
+        usual: dict[str, str] = {}
+        spellings = {
+            name: usual.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+            for name, _ in Counter(rows[key]).most_common()
+        }
+        respelled[key] = rows[key].map(spellings)
+    return rows.assign(**respelled)
 
 
 def printable(name: str) -> str:
@@ -78,13 +83,17 @@ def printable(name: str) -> str:
 
 def flag(cell: str) -> int | None:
     """1 for yes, 0 for no, None for anything else."""
-    return FLAGS.get(_whole(cell.strip().casefold()))
+    word = _whole(cell.strip().casefold())
+    return 1 if word in _YES else 0 if word in _NO else None
 
 
 def _whole(cell: str) -> str:
-    """A spreadsheet may save 1 as `1.0`, `1,00` or `01`."""
-    match = re.fullmatch(r"['+]?0*(\d+)([.,]0*)?", cell)
-    return match[1] if match else cell
+    """A spreadsheet may save 1 as `1.0`, `1,00`, `01` or `1E+00`."""
+    try:
+        number = float(cell.removeprefix("'").replace(",", "."))
+    except ValueError:
+        return cell
+    return str(int(number)) if number.is_integer() else cell
 
 
 def _names(table: Table, key: str) -> list[str]:

@@ -73,7 +73,10 @@ def combine(sources: Sequence[Source]) -> pd.DataFrame:
             origins[name] = source.path
     if not origins:
         paths = ", ".join(str(source.path) for source in sources)
-        raise InputError(f"{paths}: there is no metric to analyse; expected a column of numbers")
+        causes = [note for source in sources for note in source.notes] or [
+            "Add a column of numbers."
+        ]
+        raise InputError(f"{paths}: there is no metric to analyse. {causes[0]}")
     rows = one_spelling(pd.concat([source.rows for source in sources], ignore_index=True))
     return rows.groupby(KEYS, sort=False, as_index=False).first()
 
