@@ -14,7 +14,7 @@ MAX_LINE_LENGTH = 100_000
 MAX_COLUMNS = 2_000
 
 _SEPARATORS = "\t;,|"
-_NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def _split(
     for separator in [each for each in _SEPARATORS if each in line] or " ":
         row = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
         cells = [cell.strip() for cell in row[: MAX_COLUMNS + 1]]
-        names = {rename(plain_name(cell)) for cell in cells} if required else set()
+        names = {rename(plain_name(cell)) for cell in cells if not _NUMBER.fullmatch(cell)}
         options.append(Header(number, separator, cells, len(names.intersection(required))))
     # In `0,5;1,5` the commas are the more numerous, but only the semicolon leaves all numbers.
     return max(options, key=lambda each: (each.known, each.numbers == each.width))

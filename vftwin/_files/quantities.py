@@ -51,6 +51,7 @@ _STAMP_NANOSECONDS = re.compile(r"((.*_)?stamp_)?(nanosecs?|nsecs?)")
 _TIME_COLUMNS = ("t", "stamp", "stamp_sec", "timestamp", "time")
 # No recording lasts three years, so a larger number of seconds is a date.
 _EARLIEST_DATE = 1e8
+_CLOCK = re.compile(r"\d:\d\d|\d[-/]\d+[-/]\d")
 
 
 def column_name(plain: str) -> str:
@@ -106,7 +107,13 @@ def read_quaternions(table: Table) -> Array | None:
 
 def time_column(table: Table) -> str | None:
     """The name of the column that `read_times` reads."""
-    return next((name for name in _TIME_COLUMNS if not table.is_blank(name)), None)
+    for name in _TIME_COLUMNS:
+        if table.is_blank(name):
+            continue
+        # A clock time in words, such as 14:05, is a remark on the row.
+        if name not in ("time", "timestamp") or not _CLOCK.search(table.numerals(name)[0]):
+            return name
+    return None
 
 
 def read_times(table: Table) -> Array | None:
@@ -130,7 +137,7 @@ def read_times(table: Table) -> Array | None:
 def _unit_of_stamps(spelling: str, values: Array) -> str:
     # `rostopic echo -p` writes whole nanoseconds, also under a simulated clock that starts at zero.
     from_rostopic = spelling.lower().startswith(("%time", "field.")) and not (values % 1).any()
-    if from_rostopic and values.max() > 1e6 and not 1e9 < values[0] <= values[-1] < values[0] + 1e6:
+    if from_rostopic and np.ptp(values) > 1e6:
         return "ns"
     dates = (unit for unit in ("ns", "us", "ms") if values[0] / TIME_UNITS[unit] > _EARLIEST_DATE)
     return next(dates, "s")

@@ -36,8 +36,8 @@ _BETWEEN_CELLS = "\0"
 _END_OF_FILE = "\uffff"
 _ROWS_AT_ONCE = 500
 
-_MISSING = {"", "-", "–", "—", ".", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"}
-_UNIT = re.compile(r"[(\[]?([mcµμun]?[msv]|sec|in|rad|deg|°|n|%)[)\]]?|[(\[].*[)\]]", re.IGNORECASE)
+_MISSING = {"", "-", "–", "—", ".", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "<na>"}
+_UNIT = re.compile(r"[mcµμun]?[msv]|sec|min|in|rad|deg|[°n%–-]|[(\[]\D*[)\]]", re.IGNORECASE)
 # A spreadsheet's `#DIV/0!` and a participant `#3` are cells; any other `#` starts a comment.
 _HASH_CELL = re.compile(r"#\w[\w/]*[!?]?")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -271,8 +271,7 @@ def _to_width(cells: list[str], header: Header, place: str) -> list[str]:
 def _split_off_units(rows: Iterator[_Row], width: int) -> tuple[list[str], Iterator[_Row]]:
     first = list(islice(rows, 1))
     cells = [cell.strip() for _, row in first for cell in row]
-    has_unit = any(_UNIT.fullmatch(cell) for cell in cells)
-    if has_unit and not any(re.match(r"[-+−.,]*\d", cell) for cell in cells):
+    if cells and all(_UNIT.fullmatch(cell) for cell in cells if cell):
         return cells, rows
     return [""] * width, chain(first, rows)
 

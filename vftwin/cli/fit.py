@@ -4,7 +4,6 @@ import json
 import math
 import os
 import warnings
-from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -69,9 +68,7 @@ def command(
     from vftwin.fixtures import ViaPoints, fit_fixture
     from vftwin.fixtures._targets import distinct
 
-    via = ViaPoints.load(via_file, count=count)
-    if ignore_times:
-        via = replace(via, times=None)
+    via = ViaPoints.load(via_file, count=count, ignore_times=ignore_times)
     if steps is None:
         steps = max(_LEAST_STEPS, _STEPS_PER_VIA_POINT * len(distinct(via)))
     with warnings.catch_warnings():
