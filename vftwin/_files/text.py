@@ -68,7 +68,7 @@ def _read_bytes(path: PathLike, max_bytes: int) -> bytes:
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except OSError as error:
-        cause = "it is a folder" if Path(path).is_dir() else error.strerror
+        cause = "it is a folder" if isinstance(error, IsADirectoryError) else error.strerror
         raise InputError(f"{path}: cannot read this file ({cause})") from error
     if len(data) > max_bytes:
         raise too_large

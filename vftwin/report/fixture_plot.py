@@ -100,7 +100,7 @@ def _frame_view(axes: Axes3D, low: Array, high: Array) -> None:
         axis.set_label_text(f"{name} (mm)")
         axis.labelpad = 4 + 14 * length / extent.max()
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), zlim=(low[2], high[2]))
-    axes.set_box_aspect(extent, zoom=0.92)
+    axes.set_box_aspect(extent, zoom=0.95 - 0.15 * extent[2] / extent.max())
     axes.view_init(elev=28, azim=-65 if extent[0] >= extent[1] else -25)
 
 
