@@ -1,0 +1,1 @@
+"""Kinematics, limits and nominal dynamics of the dVRK's arms. Internal."""
