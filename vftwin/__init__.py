@@ -8,11 +8,14 @@ import gymnasium
 from vftwin._errors import HardwareFault, InputError, MissingDependency, VftwinError
 
 if TYPE_CHECKING:
+    from vftwin.control.guide import Attractor, Guide
     from vftwin.fixtures import Fixture, ViaPoints, fit_fixture
     from vftwin.lqt import fit_lqt
 
 __all__ = [
+    "Attractor",
     "Fixture",
+    "Guide",
     "HardwareFault",
     "InputError",
     "MissingDependency",
@@ -24,6 +27,8 @@ __all__ = [
 
 # Loaded on first use, so that `import vftwin` waits for neither SciPy nor the simulator.
 _HOMES = {
+    "Attractor": "vftwin.control.guide",
+    "Guide": "vftwin.control.guide",
     "Fixture": "vftwin.fixtures",
     "ViaPoints": "vftwin.fixtures",
     "fit_fixture": "vftwin.fixtures",

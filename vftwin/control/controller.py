@@ -1,0 +1,118 @@
+"""The controller's tick: state in, wrench out."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from vftwin._errors import HardwareFault
+from vftwin._poses import norm
+from vftwin._types import Array
+from vftwin.control.guide import Guide
+from vftwin.control.impedance import inertia_roots
+from vftwin.control.passivation import EnergyLedger
+from vftwin.control.ramp import Ramp
+from vftwin.control.safety import check_state, limited
+from vftwin.control.settings import ControllerSettings
+from vftwin.control.spring import GuideSpring, fuse
+from vftwin.control.state import ArmState
+from vftwin.control.teleoperation import CommandedTool, hand_to_tool
+from vftwin.control.tension import TensionAid
+
+
+class Readout(NamedTuple):
+    """The last tick, for the trace. Stiffness is across the path, at the PSM, in N/m."""
+
+    distance: float = math.nan
+    requested_stiffness: float = 0.0
+    rendered_stiffness: float = 0.0
+
+
+class Controller:
+    """Renders guides in the right hand and, with two arms, the tension aid in the left.
+
+    Args:
+        settings: Gains and limits.
+        base_rotation: From display axes to the PSM's frame, `xyzw`.
+        tissue_normal: The tension aid's axis, in the PSM's frame.
+    """
+
+    def __init__(
+        self, settings: ControllerSettings, base_rotation: Array, tissue_normal: Array
+    ) -> None:
+        self.stiffness_gain = 1.0
+        self.readout = Readout()
+        self.fault: HardwareFault | None = None
+        self.ledger = EnergyLedger()
+        self._settings = settings
+        self._base_rotation = base_rotation
+        self._gain = Ramp(settings.ramp_time, 1.0)
+        self._tool = CommandedTool(base_rotation)
+        self._springs: list[GuideSpring] = []
+        self._tension = TensionAid(settings, base_rotation, tissue_normal)
+        self._held = {"right": np.zeros(6), "left": np.zeros(6)}
+
+    def set_guides(self, guides: Sequence[Guide]) -> None:
+        """Ramp these guides in and all others out. Without any, the tension aid is off too."""
+        present = [spring.guide for spring in self._springs]
+        for guide in guides:
+            if guide not in present:
+                guide.reset()
+                self._springs.append(GuideSpring(guide, self._settings))
+        for spring in self._springs:
+            spring.switched_on = spring.guide in guides
+
+    def step(self, arms: Mapping[str, ArmState]) -> dict[str, Array]:
+        """The wrench for each MTM, in display axes. After a fault it is zero for good."""
+        if self.fault is None:
+            try:
+                self._held = self._wrenches(arms)
+                return self._held
+            except HardwareFault as fault:
+                self.fault, self.readout = fault, Readout()
+        return {side: np.zeros(6) for side in arms}
+
+    def _wrenches(self, arms: Mapping[str, ArmState]) -> dict[str, Array]:
+        for side, arm in arms.items():
+            check_state(side, arm, self._settings)
+        wrenches = {"right": self._guiding_wrench(arms["right"])}
+        if "left" in arms:
+            wrenches["left"] = self._tensioning_wrench(arms["left"], arms["right"])
+        if not math.isfinite(sum(map(norm, wrenches.values()))):
+            raise HardwareFault("invalid wrench: the controller computed NaN")
+        return wrenches
+
+    def _guiding_wrench(self, arm: ArmState) -> Array:
+        self.ledger.book(self._held["right"], arm.mtm_pose)
+        if self.ledger.overdrawn:
+            raise HardwareFault("not passive: the fixture has given more energy than it took")
+        tool = self._tool.update(arm)
+        gain = self._gain.toward(self.stiffness_gain)
+        self._springs = [spring for spring in self._springs if not spring.spent]
+        if not (arm.following and self._springs):
+            for spring in self._springs:
+                spring.restart()
+            self.readout = Readout()
+            return np.zeros(6)
+
+        to_tool = hand_to_tool(self._base_rotation, arm.scale, tool)
+        roots = inertia_roots(to_tool, arm.mtm_jacobian, arm.mtm_mass_matrix)
+        pull = fuse([spring.pull(tool, roots, gain) for spring in self._springs])
+        paid = self.ledger.spring_share(pull.potential)
+        at_tool = paid * pull.wrench - pull.damping @ (to_tool @ arm.mtm_twist)
+        wanted = to_tool.T @ at_tool
+        wrench = limited(wanted, self._held["right"], arm, self._settings)
+        wrench *= self.ledger.affordable_share(wrench, arm.mtm_twist)
+
+        passed, asked = norm(wrench[:3]), norm(wanted[:3])
+        rendered = pull.stiffness * paid * (passed / asked if passed < asked else 1.0)
+        self.readout = Readout(pull.distance, pull.requested_stiffness, rendered)
+        return wrench
+
+    def _tensioning_wrench(self, left: ArmState, right: ArmState) -> Array:
+        assisted = any(spring.switched_on for spring in self._springs)
+        wanted = self._tension.wrench(left, right, min(self.stiffness_gain, 1.0) * assisted)
+        if not left.following:
+            return wanted
+        return limited(wanted, self._held["left"], left, self._settings)

@@ -1,0 +1,40 @@
+"""A ledger of the energy that the fixture has taken from the hand. It may give no more back."""
+
+from vftwin._poses import displacement, dot
+from vftwin._types import Array
+from vftwin.control.state import PERIOD
+
+# The promise is a net work of at most 2 mJ. The rest covers what one tick cannot foresee.
+_RESERVE = 1.5e-3
+_OVERDRAFT = 0.25e-3
+_MOST_SAVINGS = 10e-3
+_LOOK_AHEAD = 3 * PERIOD
+
+
+class EnergyLedger:
+    """Kept at the MTM, from the wrench that was held and the motion that was measured."""
+
+    def __init__(self) -> None:
+        self.energy = _RESERVE
+        self._last_pose: Array | None = None
+
+    @property
+    def overdrawn(self) -> bool:
+        return self.energy < -_OVERDRAFT
+
+    def book(self, held_wrench: Array, pose: Array) -> None:
+        """E ← E − wᵀΔx, for the tick that has just ended."""
+        if self._last_pose is not None:
+            self.energy -= dot(held_wrench, displacement(self._last_pose, pose))
+        self._last_pose = pose
+
+    def spring_share(self, potential: float) -> float:
+        """How much of a spring that holds `potential` has been paid for: min(1, E/V)."""
+        # Without a cap, a long calm run would save up for a violent moment.
+        self.energy = min(self.energy, potential + _MOST_SAVINGS)
+        return min(max(self.energy / potential, 0.0), 1.0) if potential > 0 else 1.0
+
+    def affordable_share(self, wrench: Array, twist: Array) -> float:
+        """How much of the final wrench the next ticks can pay for."""
+        work, budget = dot(wrench, twist) * _LOOK_AHEAD, max(self.energy, 0.0)
+        return budget / work if work > budget else 1.0

@@ -1,0 +1,81 @@
+"""Checks on what comes into the controller, and limits on what goes out."""
+
+import math
+
+import numpy as np
+
+from vftwin._errors import HardwareFault
+from vftwin._jit import kernel
+from vftwin._poses import capped, dot, norm
+from vftwin._types import Array
+from vftwin.control.settings import ControllerSettings
+from vftwin.control.state import PERIOD, ArmState
+
+_LEAST_SINGULAR_VALUE = 0.02  # A tenth of the MTM's in its working posture.
+_MOTOR_SHARE = 0.9
+
+
+def check_state(side: str, arm: ArmState, settings: ControllerSettings) -> None:
+    """Raise a named fault unless forces can be computed from `arm`."""
+    if not _is_valid(*arm[:7]) or not 0 < arm.scale < math.inf:
+        raise HardwareFault(f"invalid state: the {side} arms report NaN or an impossible value")
+    if not arm.age <= settings.max_state_age:
+        raise HardwareFault(f"stale state: the {side} arms' data is {arm.age * 1e3:.0f} ms old")
+    if arm.following and _least_singular_value(arm.mtm_jacobian) < _LEAST_SINGULAR_VALUE:
+        raise HardwareFault(f"singular posture: the {side} MTM cannot push in every direction")
+
+
+def limited(wrench: Array, previous: Array, arm: ArmState, settings: ControllerSettings) -> Array:
+    """`wrench` within the caps on size and rate, and within what the motors have left.
+
+    A motor that saturated would bend the force, so the whole wrench is scaled down instead.
+    """
+    wrench = capped(wrench, settings.max_force, settings.max_torque)
+    change = capped(
+        wrench - previous, settings.max_force_rate * PERIOD, settings.max_torque_rate * PERIOD
+    )
+    return _within_motors(previous + change, arm.mtm_jacobian, arm.mtm_spare_torque)
+
+
+@kernel
+def _within_motors(wrench: Array, jacobian: Array, spare_torque: Array) -> Array:
+    share = 1.0
+    for joint in range(len(spare_torque)):
+        needed = abs(dot(jacobian[:, joint], wrench))
+        allowed = _MOTOR_SHARE * max(spare_torque[joint], 0.0)
+        if needed > allowed:
+            share = min(share, allowed / needed)
+    return wrench * share
+
+
+@kernel
+def _is_valid(
+    mtm_pose: Array,
+    twist: Array,
+    jacobian: Array,
+    mass_matrix: Array,
+    spare_torque: Array,
+    psm_pose: Array,
+    psm_setpoint: Array,
+) -> bool:
+    squares = dot(twist, twist) + dot(spare_torque, spare_torque)
+    for row in range(len(jacobian)):
+        squares += dot(jacobian[row], jacobian[row])
+    for row in range(len(mass_matrix)):
+        squares += dot(mass_matrix[row], mass_matrix[row])
+    poses_valid = _is_pose(mtm_pose) and _is_pose(psm_pose) and _is_pose(psm_setpoint)
+    return math.isfinite(squares) and poses_valid
+
+
+@kernel
+def _is_pose(pose: Array) -> bool:
+    return math.isfinite(norm(pose[:3])) and abs(norm(pose[3:]) - 1) < 1e-3
+
+
+@kernel
+def _least_singular_value(jacobian: Array) -> float:
+    gram = np.empty((6, 6))
+    for row in range(6):
+        for column in range(6):
+            gram[row, column] = dot(jacobian[row], jacobian[column])
+    return math.sqrt(max(np.linalg.eigh(gram)[0][0], 0.0))

@@ -1,0 +1,54 @@
+"""The controller's settings. Stiffness is stated at the PSM, limits at the MTM."""
+
+from typing import Annotated
+
+from pydantic import Field, model_validator
+
+from vftwin._settings import NonNegative, Positive, Settings
+
+
+class ControllerSettings(Settings):
+    stiffness: tuple[NonNegative, NonNegative, NonNegative] = Field(
+        (1000.0, 1000.0, 1000.0), description="Full stiffness along the PSM frame's axes, N/m."
+    )
+    rotational_stiffness: tuple[NonNegative, NonNegative, NonNegative] = Field(
+        (0.2, 0.2, 0.05), description="Full stiffness about the tool's axes, N m/rad."
+    )
+    variable_stiffness: bool = Field(True, description="If false, full stiffness everywhere.")
+    precision_range: tuple[NonNegative, Positive] = Field(
+        (0.0, 1e5), description="λ⁻ and λ⁺: the precisions of no and of full stiffness, 1/m²."
+    )
+    rotational_precision_range: tuple[NonNegative, Positive] = Field(
+        (0.0, 160.0), description="The same for rotation, 1/rad²."
+    )
+    fade_range: tuple[NonNegative, Positive] = Field(
+        (1.5, 4.0), description="The Mahalanobis distances between which the fixture fades out."
+    )
+    damping_ratio: Annotated[NonNegative, Field(le=2)] = Field(0.7, description="ζ of every mode.")
+    damping_delay: Annotated[NonNegative, Field(le=5)] = Field(
+        0.2, description="How long a decrease of damping waits, s."
+    )
+    max_mode_frequency: Positive = Field(
+        25.0, description="Faster modes of the MTM are softened to this, rad/s."
+    )
+    ramp_time: NonNegative = Field(0.5, description="How long switching on or off takes, s.")
+    max_force: Positive = Field(3.0, description="Cap on the force in the hand, N.")
+    max_torque: Positive = Field(0.05, description="Cap on the torque in the hand, N m.")
+    max_force_rate: Positive = Field(60.0, description="Cap on the force's change, N/s.")
+    max_torque_rate: Positive = Field(2.0, description="Cap on the torque's change, N m/s.")
+    max_state_age: Positive = Field(0.04, description="Older measurements are a fault, s.")
+    tension_force: NonNegative = Field(
+        1.0, description="With two arms: the force that leads the left hand outward, N."
+    )
+    tension_fade_mm: tuple[Positive, Positive] = Field(
+        (40.0, 55.0), description="The radii between which that force fades out."
+    )
+
+    @model_validator(mode="after")
+    def _ranges_rise(self) -> "ControllerSettings":
+        ranges = ("precision_range", "rotational_precision_range", "fade_range", "tension_fade_mm")
+        for name in ranges:
+            low, high = getattr(self, name)
+            if low >= high:
+                raise ValueError(f"{name} must rise, but goes from {low:g} to {high:g}")
+        return self
