@@ -1,0 +1,52 @@
+"""A trial in the terminal: its progress, then its figures."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
+from rich.table import Table
+
+from vftwin.envs.loop import ControlLoop
+from vftwin.report.run_labels import condition, figure_rows, verdict
+
+_TICKS_PER_UPDATE = 40
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[ControlLoop], None]]:
+    """Yields what to call after each tick. It draws on standard error, if that is a terminal."""
+    console = Console(stderr=True)
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), "{task.fields[note]}")
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task(title, total=1.0, note="starting (the first run compiles)")
+
+        def update(loop: ControlLoop) -> None:
+            if len(loop.trace) % _TICKS_PER_UPDATE:
+                return
+            time = loop.state.time
+            if loop.twin:
+                share = loop.twin.tissue.cut.covered
+                bar.update(task, completed=share, note=f"{share:.0%} cut, {time:.0f} s")
+            else:
+                share = time / loop.scenario.time_limit
+                bar.update(task, completed=share, note=f"{time:.0f} s; Ctrl-C ends the run")
+
+        yield update
+
+
+def print_summaries(summaries: Sequence[Mapping[str, Any]]) -> None:
+    console = Console(markup=False, highlight=False)
+    table = Table("", box=box.SIMPLE_HEAD)
+    for summary in summaries:
+        table.add_column(condition(summary), justify="right")
+        console.print(f"{condition(summary)}: {verdict(summary)}", soft_wrap=True)
+    for row in figure_rows(summaries):
+        table.add_row(*row)
+    console.print(table)
+    for name, value in summaries[-1]["backend_statistics"].items():
+        console.print(f"{name}: {value:.4g}" if isinstance(value, float) else f"{name}: {value}")

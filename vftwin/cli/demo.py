@@ -1,0 +1,39 @@
+"""`vftwin demo`."""
+
+import click
+
+from vftwin._errors import HardwareFault
+from vftwin.cli._options import seed_option, set_option
+
+
+@click.command("demo")
+@click.argument("source", metavar="[SCENARIO]", default="skin")
+@seed_option
+@set_option
+@click.option("--out", metavar="DIR", default="out/demo", show_default=True, help="Output folder.")
+def command(source: str, seed: int, assignments: tuple[str, ...], out: str) -> None:
+    """Compare one simulated cut with and without the fixture."""
+    from vftwin._files.writing import make_folder
+    from vftwin.cli._trial_display import print_summaries, progress_bar
+    from vftwin.envs.loop import ControlLoop
+    from vftwin.envs.trial import run_trial
+    from vftwin.operators.scripted import ScriptedOperator
+    from vftwin.report.run_report import save_data, save_report
+    from vftwin.task.scenario_file import load_scenario, parse_overrides
+
+    scenario = load_scenario(source, parse_overrides(assignments))
+    folder, trials = make_folder(out), []
+    for name, fixture in (("no-fixture", False), ("fixture", True)):
+        with ControlLoop(scenario, fixture=fixture) as loop, progress_bar(name) as show_progress:
+            trial = run_trial(loop, ScriptedOperator(scenario, seed), seed, show_progress)
+        if trial.summary["outcome"] == "interrupted":
+            raise KeyboardInterrupt
+        trial.summary.update(backend="sim", operator="scripted")
+        save_data(trial, folder / name)
+        trials.append(trial)
+    print_summaries([trial.summary for trial in trials])
+    save_report(trials, folder / "report.html")
+    click.echo(f"Report: {folder / 'report.html'}")
+    for trial in trials:
+        if trial.summary["fault"]:
+            raise HardwareFault(trial.summary["fault"])

@@ -1,0 +1,45 @@
+"""`vftwin scenario`."""
+
+import json
+from pathlib import Path
+
+import click
+
+from vftwin._errors import InputError
+
+
+@click.command("scenario")
+@click.argument("name", required=False)
+@click.option("-o", "--output", metavar="FILE", help="Write the copy here; it must not exist yet.")
+@click.option("--keys", is_flag=True, help="List every key, with its default and meaning.")
+def command(name: str | None, output: str | None, keys: bool) -> None:
+    """List the shipped scenarios, or copy one out for editing."""
+    from vftwin._errors import suggest
+    from vftwin._files.writing import write_text
+    from vftwin.task.scenario_file import load_scenario, shipped_scenarios
+
+    shipped = shipped_scenarios()
+    if keys:
+        _print_keys()
+    elif name is None and output is None:
+        for shipped_name in shipped:
+            click.echo(f"{shipped_name:8} {load_scenario(shipped_name).description}")
+    elif name not in shipped:
+        raise InputError(f"name a shipped scenario: {suggest(name or '', shipped)}")
+    elif output is None:
+        click.echo(shipped[name].read_text("utf-8"), nl=False)
+    elif Path(output).exists():
+        raise InputError(f"{output}: it exists already, and may hold your edits")
+    else:
+        write_text(output, shipped[name].read_text("utf-8"))
+        click.echo(f"Wrote {output}. Try it with: vftwin run {output}")
+
+
+def _print_keys() -> None:
+    from vftwin.task.scenario_file import scenario_keys, section_of
+
+    for key, field in scenario_keys().items():
+        if section_of(field):
+            click.echo(f"\n# {key}" + (f": {field.description}" if field.description else ""))
+        else:
+            click.echo(f"{key}={json.dumps(field.default)}".ljust(52) + f" # {field.description}")

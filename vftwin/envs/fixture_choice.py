@@ -1,0 +1,81 @@
+"""Turns what a user names as the fixture into guides, and checks that they suit the robot."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeAlias
+
+from vftwin._errors import InputError
+from vftwin._types import PathLike
+from vftwin.backend import Backend
+from vftwin.control.guide import Guide
+from vftwin.control.path_guide import PathGuide
+from vftwin.fixtures import Fixture, ViaPoints
+from vftwin.task.layout import check_reach, fit_for, own_via_points
+from vftwin.task.phantom import Phantom
+from vftwin.task.scenario import Scenario
+
+_One: TypeAlias = Fixture | ViaPoints | Guide | PathLike
+# True is the scenario's own fixture; False and None are no fixture.
+FixtureArgument: TypeAlias = _One | Sequence[_One] | bool | None
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+
+
+class FixtureChoice:
+    """Reads and fits at once, so that bad input is refused before a robot is contacted.
+
+    Attributes:
+        fixtures: Those that are fitted paths, to be drawn and saved.
+        guides: All of them, as the controller takes them.
+    """
+
+    def __init__(self, argument: FixtureArgument, scenario: Scenario) -> None:
+        self.fixtures: list[Fixture] = []
+        self.guides: list[Guide] = []
+        self._scenario = scenario
+        self._is_own = argument is True
+        self._sources: list[tuple[str, ViaPoints | Fixture]] = []
+        if argument is True:
+            self._add(own_via_points(scenario, Phantom(scenario)))
+        elif isinstance(argument, list | tuple):
+            for one in argument:
+                self._add(one)
+        elif argument is not None and argument is not False:
+            self._add(argument)
+
+    def check(self, backend: Backend) -> None:
+        if self._is_own and backend.is_real:
+            raise InputError(
+                "this is a real robot, and the scenario's own fixture was made for the twin. "
+                "Teach one with `vftwin teach SCENARIO --backend hw -o via.csv` and name it with "
+                "--fixture (fixture= in Python), or run with --no-fixture (fixture=None)"
+            )
+        for source, points in self._sources:
+            if points.frame not in (None, backend.frame):
+                raise InputError(
+                    f"{source}the fixture is in the frame '{points.frame}', but the robot reports "
+                    f"poses in '{backend.frame}'. Teach it again on this robot"
+                )
+            if not backend.is_real:  # Where a real PSM stands is not known here.
+                check_reach(self._scenario, points, source)
+
+    def _add(self, one: object) -> None:
+        if isinstance(one, Guide):
+            self.guides.append(one)
+            return
+        source = ""
+        if isinstance(one, str | os.PathLike):
+            is_fitted = Path(one).suffix.lower() not in _TABLE_SUFFIXES
+            source = f"{one}: " if is_fitted else ""  # Via points name their own file and line.
+            one = Fixture.load(one) if is_fitted else ViaPoints.load(one)
+        if not isinstance(one, ViaPoints | Fixture):
+            raise InputError(
+                "expected a fixture to be a Fixture, ViaPoints, a Guide, a file name or a list "
+                f"of those, found {type(one).__name__}"
+            )
+        fixture = fit_for(self._scenario, one) if isinstance(one, ViaPoints) else one
+        if isinstance(one, Fixture) and one.via_points is not None:
+            self._sources.append((source, one.via_points))  # The user knows these, not the steps.
+        self._sources.append((source, one))
+        self.fixtures.append(fixture)
+        self.guides.append(PathGuide(fixture, self._scenario.controller.fade_range[1]))

@@ -1,0 +1,146 @@
+"""The one control loop. The environments and every command run through it, on any backend."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vftwin._errors import HardwareFault, InputError
+from vftwin._poses import norm, rotate
+from vftwin._types import Array
+from vftwin.backend import Backend, Hand
+from vftwin.control.controller import Controller
+from vftwin.envs.backends import backend_class
+from vftwin.envs.fixture_choice import FixtureArgument, FixtureChoice
+from vftwin.envs.trace import Trace, arm_columns
+from vftwin.task.phantom import Phantom
+from vftwin.task.scenario import Scenario
+
+if TYPE_CHECKING:
+    from vftwin.sim.twin import Twin
+
+_CONTROLLER_COLUMNS = ("right_stiffness_requested", "right_stiffness_rendered", "right_ledger")
+
+
+class ControlLoop:
+    """`reset`, then `tick` until done, then `close` (or use it in a `with` block).
+
+    Attributes:
+        state: What the backend last reported; the next tick acts on it.
+        wrenches: What the last tick commanded.
+        twin: The backend, if it is the simulation, with the truth that only that can know.
+        fault: What ended the run. From then on `tick` only sends zero.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        backend: str | type[Backend] = "sim",
+        fixture: FixtureArgument = True,
+    ) -> None:
+        self.scenario = scenario
+        self.phantom = Phantom(scenario)
+        self.choice = FixtureChoice(fixture, scenario)
+        self.backend = backend_class(backend)(scenario)  # type: ignore[call-arg]
+        self.twin: Twin | None = self.backend if hasattr(self.backend, "scene") else None  # type: ignore[assignment]
+        self.fault: HardwareFault | None = None
+
+    def __enter__(self) -> "ControlLoop":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def reset(self, seed: int) -> None:
+        self.backend.reset(seed)
+        self.choice.check(self.backend)
+        self.fault = None
+        self.wrenches = self._no_wrenches()
+        self.trace = Trace(self._columns())
+        self.controller = self._new_controller()
+        self.controller.set_guides(self.choice.guides)
+        self._compile()
+        self.state = self.backend.read()
+
+    def set_fixture(self, fixture: FixtureArgument) -> None:
+        """Ramp the present fixtures out and these in, in the middle of a run."""
+        choice = FixtureChoice(fixture, self.scenario)
+        choice.check(self.backend)
+        self.choice = choice
+        self.controller.set_guides(choice.guides)
+
+    def tick(self, hands: Mapping[str, Hand]) -> None:
+        """Compute the wrenches, record them, send them, and read the next state."""
+        if hands and self.backend.has_person:
+            raise InputError("a person holds this robot's MTM, so no simulated hand can move it")
+        if self.fault is not None:
+            self.release()
+            return
+        try:
+            self.wrenches = self.controller.step(self.state.arms)
+            self._record()
+            if self.controller.fault is not None:
+                raise self.controller.fault
+            self.backend.send(self.wrenches, hands)
+            self.state = self.backend.read()
+        except HardwareFault as fault:
+            self.fault = fault
+            self.release()
+        except BaseException:
+            self.release()
+            raise
+
+    def release(self) -> None:
+        """Zero force, now. Call it whenever the ticks stop."""
+        self.wrenches = self._no_wrenches()
+        with suppress(HardwareFault):
+            self.backend.send(self.wrenches, {})
+
+    def close(self) -> None:
+        self.backend.close()
+
+    def _no_wrenches(self) -> dict[str, Array]:
+        return {side: np.zeros(6) for side in self.scenario.sides}
+
+    def _new_controller(self) -> Controller:
+        settings, base_rotation = self.scenario.controller, self.scenario.base_rotation
+        max_force = min(settings.max_force, self.backend.max_force)
+        settings = settings.model_copy(update={"max_force": max_force})
+        return Controller(settings, base_rotation, rotate(base_rotation, self.phantom.axes[2]))
+
+    def _compile(self) -> None:
+        """Compiled code loads on its first call, which a robot in real time cannot wait for."""
+        if self.twin is not None:
+            return
+        arms = self.backend.read().arms
+        rehearsal = self._new_controller()
+        rehearsal.set_guides(FixtureChoice(True, Scenario()).guides)
+        for _ in range(2):
+            rehearsal.step({s: arm._replace(following=True, age=0.0) for s, arm in arms.items()})
+
+    def _columns(self) -> list[str]:
+        sides = self.scenario.sides
+        columns = ["t", *(name for side in sides for name in arm_columns(side))]
+        columns += _CONTROLLER_COLUMNS
+        if self.twin is not None:
+            columns += [f"{side}_hand_force" for side in sides]
+            columns += ["tension"] * ("left" in sides)
+        return columns
+
+    def _record(self) -> None:
+        row = [self.state.time]
+        for side, wrench in self.wrenches.items():
+            arm = self.state.arms[side]
+            row += arm.mtm_pose.tolist() + wrench.tolist() + arm.psm_pose.tolist()
+            row += (arm.following, arm.jaw)
+        readout = self.controller.readout
+        row += (
+            readout.requested_stiffness,
+            readout.rendered_stiffness,
+            self.controller.ledger.energy,
+        )
+        if self.twin is not None:
+            row += [norm(pair.mtm.hand_wrench[:3]) for pair in self.twin.pairs.values()]
+            row += [self.twin.tissue.tension] * ("left" in self.wrenches)
+        self.trace.append(row)

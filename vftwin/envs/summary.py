@@ -1,0 +1,102 @@
+"""The figures of a run: `summary.json`."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from vftwin._poses import compose
+from vftwin._types import Array
+from vftwin.envs import trace as trace_format
+from vftwin.envs.loop import ControlLoop
+from vftwin.envs.trace import POSE, WRENCH, Trace
+from vftwin.robots.frames import psm_base_in_camera
+from vftwin.robots.table import jaws
+from vftwin.task.cut import METRICS, Cut
+from vftwin.task.scenario import Scenario
+
+FORMAT_VERSION = 1
+_DISTANCE_STRIDE = 10  # Ticks between the samples of the tools' distance.
+_SHAFT_LENGTH = 0.03  # Beyond this the two shafts only diverge.
+
+
+def summarise(loop: ControlLoop, ending: str, seed: int, wall_time: float) -> dict[str, Any]:
+    trace, cut = loop.trace, loop.twin.tissue.cut if loop.twin else None
+    forces = [trace.select(f"{side}_mtm_", WRENCH[:3]) for side in loop.scenario.sides]
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "trace_format_version": trace_format.FORMAT_VERSION,
+        "scenario": loop.scenario.name,
+        "seed": seed,
+        "fixture": bool(loop.choice.guides),
+        "outcome": _outcome(ending, cut),
+        "fault": None if loop.fault is None else str(loop.fault),
+        "completed": None if cut is None else cut.completed,
+        **(dict.fromkeys(METRICS) if cut is None else cut.metrics()),
+        **_while_cutting(trace, cut, loop.scenario),
+        "max_force_n": np.linalg.norm(np.vstack(forces), axis=1).max(initial=0.0),
+        "max_net_work_mj": net_work(trace).max(initial=0.0) * 1e3,
+        "sim_time_s": trace["t"].max(initial=0.0),
+        "wall_time_s": wall_time,
+        "backend_statistics": loop.backend.statistics(),
+    }
+    return {key: _plain(value) for key, value in summary.items()}
+
+
+def net_work(trace: Trace) -> Array:
+    """The work, in J, that the fixture has done on the right hand by the end of each tick."""
+    poses, wrenches = trace.select("right_mtm_", POSE), trace.select("right_mtm_", WRENCH)
+    valid = np.isfinite(poses).all(axis=1) & poses[:, 3:].any(axis=1)  # A fault's row may not be.
+    poses, wrenches = poses[valid], wrenches[valid]
+    if len(poses) < 2:
+        return np.zeros(0)
+    turns = Rotation.from_quat(poses[1:, 3:]) * Rotation.from_quat(poses[:-1, 3:]).inv()
+    steps = np.hstack([np.diff(poses[:, :3], axis=0), turns.as_rotvec()])
+    return np.cumsum(np.sum(wrenches[:-1] * steps, axis=1))
+
+
+def _outcome(ending: str, cut: Cut | None) -> str:
+    if cut is None or ending != "finished":
+        return ending
+    return "completed" if cut.completed else "incomplete" if cut.snips else "missed"
+
+
+def _while_cutting(trace: Trace, cut: Cut | None, scenario: Scenario) -> dict[str, float | None]:
+    """Figures over the time from the first touch to the cut's last growth."""
+    figures: dict[str, float | None] = dict.fromkeys(
+        ("hand_force_n", "rendered_stiffness_share", "tension_n", "min_tool_distance_mm")
+    )
+    if cut is None or cut.first_touch is None or cut.last_growth is None:
+        return figures
+    cutting = (cut.first_touch <= trace["t"]) & (trace["t"] <= cut.last_growth)
+    if not cutting.any():
+        return figures
+    figures["hand_force_n"] = trace["right_hand_force"][cutting].mean()
+    if requested := trace["right_stiffness_requested"][cutting].sum():
+        rendered = trace["right_stiffness_rendered"][cutting].sum()
+        figures["rendered_stiffness_share"] = rendered / requested
+    if scenario.grasp:
+        figures["tension_n"] = trace["tension"][cutting].mean()
+        right, left = (_centre_line(trace, side, cutting, scenario) for side in scenario.sides)
+        gaps = [np.linalg.norm(right - left[:, [k]], axis=2).min() for k in range(left.shape[1])]
+        figures["min_tool_distance_mm"] = min(gaps) * 1e3
+    return figures
+
+
+def _centre_line(trace: Trace, side: str, rows: Array, scenario: Scenario) -> Array:
+    """(ticks, points, 3): along a tool's jaws, then from their hinge toward its remote centre."""
+    poses = trace.select(f"{side}_psm_", POSE)[rows][::_DISTANCE_STRIDE]
+    hinge, blades = poses[:, None, :3], Rotation.from_quat(poses[:, 3:]).as_matrix()[:, None, :, 2]
+    shaft = compose(scenario.camera_in_frame, psm_base_in_camera(side))[:3] - hinge
+    shaft /= np.linalg.norm(shaft, axis=2, keepdims=True)
+    shares = np.linspace(0, 1, 11)[:, None]
+    return np.hstack(
+        [hinge + blades * shares * jaws().length, hinge + shaft * shares * _SHAFT_LENGTH]
+    )
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,56 @@
+"""A row of numbers for every control tick."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from vftwin._files.writing import replacing
+from vftwin._types import Array, PathLike
+
+FORMAT_VERSION = 1
+POSE = ("x", "y", "z", "qx", "qy", "qz", "qw")
+WRENCH = ("fx", "fy", "fz", "tx", "ty", "tz")
+_BLOCK_ROWS = 2000
+
+
+def arm_columns(side: str) -> list[str]:
+    names = [*(f"mtm_{n}" for n in POSE + WRENCH), *(f"psm_{n}" for n in POSE), "following", "jaw"]
+    return [f"{side}_{name}" for name in names]
+
+
+class Trace:
+    """Grows in blocks, so that it is never copied while the loop runs."""
+
+    def __init__(self, columns: Sequence[str]) -> None:
+        self.columns = tuple(columns)
+        self._blocks: list[Array] = []
+        self._length = 0
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, column: str) -> Array:
+        return self.select("", (column,))[:, 0]
+
+    def append(self, row: Sequence[float]) -> None:
+        index = self._length % _BLOCK_ROWS
+        if index == 0:
+            self._blocks.append(np.empty((_BLOCK_ROWS, len(self.columns))))
+        self._blocks[-1][index] = row
+        self._length += 1
+
+    def select(self, prefix: str, names: Sequence[str]) -> Array:
+        """The columns `prefix + name`, side by side."""
+        indices = [self.columns.index(prefix + name) for name in names]
+        parts = [block[:, indices] for block in self._filled_blocks()]
+        return np.vstack([np.empty((0, len(indices))), *parts])
+
+    def save(self, path: PathLike) -> None:
+        with replacing(path) as draft, draft.open("w", encoding="ascii", newline="\n") as file:
+            file.write(",".join(self.columns) + "\n")
+            for block in self._filled_blocks():
+                np.savetxt(file, block + 0.0, fmt="%.10g", delimiter=",")  # + 0.0 turns −0 into 0.
+
+    def _filled_blocks(self) -> Iterator[Array]:
+        for index, block in enumerate(self._blocks):
+            yield block[: max(self._length - index * _BLOCK_ROWS, 0)]

@@ -1,0 +1,1 @@
+"""Who moves the simulated hands. None of them can see the fixture. Internal."""

@@ -1,0 +1,107 @@
+"""One arm of a simulated person: it steers a tool by sight, and is not perfectly steady."""
+
+import cmath
+import math
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from vftwin._jit import kernel
+from vftwin._poses import displaced, displacement, join, norm
+from vftwin._types import Array
+from vftwin.backend import Hand
+from vftwin.control.state import PERIOD, RATE
+from vftwin.robots.table import jaws
+from vftwin.task.person import Person
+from vftwin.task.phantom import blade_point
+
+_TREMOR_BANDWIDTH = 2.0  # Hz
+_DRIFT_TIME = 2.0  # s
+_DRIFT_LEVER = 0.05  # The wrist wanders by the hand's drift over this length, m.
+
+
+class Limb:
+    """Set `goal` (a tool pose in the camera frame) and `opening`, then call `act` once a tick.
+
+    The aim moves with the goal, takes out the error that was seen a moment ago, and slowly gives
+    in to wherever the hand is being held.
+    """
+
+    def __init__(
+        self, person: Person, scale: float, tool: Array, hand: Array, random: np.random.Generator
+    ) -> None:
+        self.goal = tool
+        self.opening = 1.0
+        self.seen_error = 0.0
+        self._person, self._scale = person, scale
+        self._aim, self._last_goal = hand, tool
+        self._sights: deque[tuple[Array, Array]] = deque(maxlen=sight_length(person))
+        self._unsteadiness = _unsteadiness(person, random)
+
+    def act(self, tool: Array, hand: Array) -> Hand:
+        self._sights.append((self.goal, tool))
+        error = _tip_error(*self._sights[0], jaws().length)
+        self.seen_error = norm(error[:3])
+        self._aim = _steer(
+            self._aim,
+            hand,
+            displacement(self._last_goal, self.goal),
+            error,
+            self._scale,
+            self._person.correction_rate * PERIOD,
+            PERIOD / self._person.relaxation_time,
+        )
+        self._last_goal = self.goal
+        return Hand(displaced(self._aim, next(self._unsteadiness)), self.opening)
+
+
+def sight_length(person: Person) -> int:
+    """The length of a queue whose oldest entry is what the person sees now."""
+    return round(person.visual_delay * RATE) + 1
+
+
+@kernel
+def _tip_error(goal: Array, tool: Array, blade_length: float) -> Array:
+    """People watch the blades' tips, not their hinge."""
+    tips = blade_point(goal, blade_length) - blade_point(tool, blade_length)
+    return join(tips, displacement(tool, goal)[3:])
+
+
+@kernel
+def _steer(
+    aim: Array, hand: Array, planned: Array, error: Array, scale: float, gain: float, give: float
+) -> Array:
+    step = displacement(aim, hand)
+    for k in range(6):
+        step[k] = give * step[k] + (planned[k] + gain * error[k]) / (scale if k < 3 else 1.0)
+    return displaced(aim, step)
+
+
+def _unsteadiness(person: Person, random: np.random.Generator) -> Iterator[Array]:
+    """The aim's tremor and drift, tick by tick. It depends on the seed and the time alone."""
+    frequency = 2 * math.pi * person.tremor_frequency
+    # The aim must shake more than the hand does, since the hand's mass filters it.
+    impedance = person.hand_stiffness + 1j * frequency * person.hand_damping
+    response = person.hand_stiffness / abs(impedance - person.hand_mass * frequency**2)
+    tremor, drift = person.tremor_mm * 1e-3 / response, person.drift_mm * 1e-3
+    sizes = np.repeat([tremor, drift, drift / _DRIFT_LEVER], 3)
+    tremor_pole = cmath.exp((1j * frequency - math.pi * _TREMOR_BANDWIDTH) * PERIOD)
+    poles = np.repeat([tremor_pole, math.exp(-PERIOD / _DRIFT_TIME)], [3, 6])
+    state = np.zeros(9, complex)
+    while True:
+        kicks = random.standard_normal((RATE, 18)).view(complex) * np.sqrt(1 - np.abs(poles) ** 2)
+        noise = sizes * _filtered(poles, state, kicks)
+        noise[:, 3:6] += noise[:, :3]
+        yield from np.ascontiguousarray(noise[:, 3:])
+
+
+@kernel
+def _filtered(poles: np.ndarray, state: np.ndarray, kicks: np.ndarray) -> Array:
+    """One complex pole a channel: a narrow band, or on the real axis a low-pass."""
+    output = np.empty(kicks.shape)
+    for tick in range(len(kicks)):
+        for channel in range(len(poles)):
+            state[channel] = poles[channel] * state[channel] + kicks[tick, channel]
+            output[tick, channel] = state[channel].real
+    return output

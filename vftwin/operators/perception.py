@@ -1,0 +1,42 @@
+"""The marked line as a simulated person believes it to be."""
+
+import math
+
+import numpy as np
+
+from vftwin._poses import displaced, join
+from vftwin._types import Array
+from vftwin.robots.table import jaws
+from vftwin.task.layout import cutting_pose
+from vftwin.task.person import Person
+from vftwin.task.phantom import Phantom, blade_point
+
+_CORRELATION_LENGTH = 0.012
+_WAVES = 16
+
+
+class PerceivedLine:
+    """The true line plus errors that vary smoothly along it, and last for the whole run.
+
+    Attributes:
+        start, end: Where along the true line its ends seem to be.
+    """
+
+    def __init__(self, person: Person, phantom: Phantom, random: np.random.Generator) -> None:
+        self._phantom = phantom
+        self.start, overshoot = random.normal(0, person.end_error_mm * 1e-3, 2)
+        self.end = phantom.length + overshoot
+        # A sum of random waves approximates a Gaussian process with a squared-exponential kernel.
+        self._wave_numbers = random.normal(0, 1 / _CORRELATION_LENGTH, (5, _WAVES))
+        self._phases = random.uniform(0, 2 * math.pi, (5, _WAVES))
+        angle = math.radians(person.angle_error_deg) / math.sqrt(3)
+        sizes = [person.line_error_mm * 1e-3, person.depth_error_mm * 1e-3, angle, angle, angle]
+        self._amplitudes = np.array(sizes) * math.sqrt(2 / _WAVES)
+
+    def pose(self, along: float, up: float = 0.0) -> Array:
+        """The tool's pose that looks right for a snip ending at `along`, raised by `up`."""
+        errors = self._amplitudes * np.cos(self._wave_numbers * along + self._phases).sum(axis=1)
+        placed = cutting_pose(self._phantom, along, errors[0], up + errors[1])
+        turned = displaced(placed, join(np.zeros(3), errors[2:]))
+        turned[:3] += blade_point(placed, jaws().length) - blade_point(turned, jaws().length)
+        return turned

@@ -1,0 +1,154 @@
+"""A simulated person who cuts along the line that it sees."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from typing import TypeAlias
+
+import numpy as np
+
+from vftwin._poses import displaced, displacement, norm
+from vftwin._types import Array
+from vftwin.backend import Hand
+from vftwin.control.state import RATE
+from vftwin.operators.limb import Limb, sight_length
+from vftwin.operators.operator import Operator
+from vftwin.operators.perception import PerceivedLine
+from vftwin.task.layout import grasping_pose
+from vftwin.task.phantom import Phantom
+from vftwin.task.scenario import Scenario
+from vftwin.task.scene import Scene
+
+# A script yields once a tick.
+Script: TypeAlias = Iterator[None]
+
+_TRAVEL_SPEED = 0.008  # Of the tool, m/s.
+_CLEARANCE = 0.008
+_ON_TARGET = 0.0005
+_NOTICEABLE = 0.001  # An end of the cut that looks this far off gets another snip.
+_STRIDE, _CAUTIOUS_STRIDE = 0.75, 0.4  # Shares of a full snip.
+_DEEPER = 0.00025
+_PATIENCE = 12  # Fruitless attempts in a row.
+_GRASP_DEPTH = 0.001
+
+
+class ScriptedOperator(Operator):
+    """Approaches, snips from what looks like the line's start to its end, and withdraws.
+
+    With a second arm it first takes the tissue and pulls. It is the same person under any fixture:
+    its errors, tremor and drift come from the seed, and it feels forces only as they move its hand.
+    """
+
+    _stream = 1
+
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        self._scenario, self._person = scenario, scenario.operator
+        self._phantom = Phantom(scenario)
+        streams = np.random.default_rng([seed, self._stream]).spawn(4)
+        self._line = PerceivedLine(self._person, self._phantom, streams[0])
+        self._limb_streams = {"right": streams[1], "left": streams[2]}
+        self._grasp_errors = streams[3].standard_normal(3)
+        self._limbs: dict[str, Limb] = {}
+        self._scenes: deque[Scene] = deque(maxlen=sight_length(self._person))
+        self._steps = self._script()
+
+    def act(self, scene: Scene) -> dict[str, Hand]:
+        if not self._limbs:
+            scale = self._scenario.teleoperation.scale
+            self._limbs = {
+                side: Limb(self._person, scale, tool, scene.hands[side], self._limb_streams[side])
+                for side, tool in scene.tools.items()
+            }
+        self._scenes.append(scene)
+        self.finished = next(self._steps, "done") == "done"
+        return {
+            side: limb.act(scene.tools[side], scene.hands[side])
+            for side, limb in self._limbs.items()
+        }
+
+    def _script(self) -> Script:
+        if self._scenario.grasp:
+            yield from self._tension(np.array(self._scenario.grasp.point_mm) * 1e-3)
+        scissors = self._limbs["right"]
+        first = self._line.start + self._phantom.snip_length
+        yield from self._move(scissors, self._line.pose(first, _CLEARANCE / 2))
+        yield from self._cut()
+        yield from self._move(scissors, self._line.pose(self._frontier(), _CLEARANCE))
+
+    def _cut(self) -> Script:
+        line, full_snip = self._line, self._phantom.snip_length
+        stride, deeper, overreach, failures = 1.0, 0.0, 0.0, 0
+        while failures < _PATIENCE:
+            before = self._frontier()
+            target = min(before + stride * full_snip, line.end + overreach)
+            yield from self._snip(line.pose(target, -deeper))
+            left = line.end - self._frontier()
+            at_the_end = target >= line.end
+            if left < (_NOTICEABLE if at_the_end else _ON_TARGET):
+                return
+            if at_the_end:
+                overreach += left / 2
+            if self._frontier() > before + 0.1 * full_snip:
+                stride, deeper, failures = _STRIDE, deeper * 0.8, 0
+            else:
+                # Either the blades were too shallow, or they did not reach the uncut tissue.
+                gap_ahead = any(start > before for start, _ in self._scenes[0].stretches)
+                stride = _CAUTIOUS_STRIDE if gap_ahead else stride + 0.25
+                deeper, failures = deeper + _DEEPER, failures + 1
+
+    def _frontier(self) -> float:
+        """How far the unbroken cut from the line's start seems to reach."""
+        start = self._line.start
+        reached = [end for first, end in self._scenes[0].stretches if first < start + _NOTICEABLE]
+        return max([start, *reached])
+
+    def _snip(self, pose: Array) -> Script:
+        scissors, snip_time = self._limbs["right"], self._person.snip_time
+        yield from self._move(scissors, pose, 0.45 * snip_time)
+        yield from self._grip(scissors, 0.0, 0.3 * snip_time)
+        yield from self._grip(scissors, 1.0, max(0.25 * snip_time, self._person.visual_delay))
+
+    def _tension(self, right_away: Array) -> Script:
+        gripper, person, phantom = self._limbs["left"], self._person, self._phantom
+        spot = phantom.surface_point(
+            right_away + self._grasp_errors[:2] * person.line_error_mm / 1e3
+        )
+        up = phantom.normal_at(spot)
+        depth = _GRASP_DEPTH + self._grasp_errors[2] * person.depth_error_mm / 1e3
+        for _ in range(_PATIENCE):
+            yield from self._move(gripper, grasping_pose(spot - depth * up))
+            yield from self._grip(gripper, 0.0, 0.4)
+            yield from self._wait(person.visual_delay + 0.1)
+            if self._scenes[0].grasped:
+                break
+            yield from self._grip(gripper, 1.0, 0.4)
+            depth += 2 * _DEEPER
+        outward = phantom.away_from_line(spot)
+        yield from self._move(gripper, grasping_pose(spot + outward * person.pull_mm / 1e3))
+
+    def _move(self, limb: Limb, pose: Array, least_time: float = 0.5) -> Script:
+        """Move the goal to `pose`, then wait a while for the tool to look on target."""
+        start, step = limb.goal, displacement(limb.goal, pose)
+        for progress in _minimum_jerk(max(least_time, norm(step[:3]) / _TRAVEL_SPEED)):
+            limb.goal = displaced(start, step * progress)
+            yield
+        for _ in self._wait(least_time):
+            if limb.seen_error < _ON_TARGET:
+                return
+            yield
+
+    def _grip(self, limb: Limb, opening: float, duration: float) -> Script:
+        start = limb.opening
+        for progress in _minimum_jerk(duration):
+            limb.opening = start + (opening - start) * progress
+            yield
+
+    def _wait(self, duration: float) -> Script:
+        for _ in range(round(duration * RATE)):
+            yield
+
+
+def _minimum_jerk(duration: float) -> list[float]:
+    ticks = math.ceil(duration * RATE)
+    time = np.arange(1, ticks + 1) / ticks
+    return (time**3 * (10 - 15 * time + 6 * time**2)).tolist()

@@ -1,0 +1,26 @@
+"""The simulated person again, marking via points instead of cutting."""
+
+import numpy as np
+
+from vftwin.operators.scripted import Script, ScriptedOperator
+
+_STEADYING_TIME = 0.5
+
+
+class ScriptedTeacher(ScriptedOperator):
+    """Places the open scissors evenly along the line that it sees, and marks each pose.
+
+    Its errors are as large as in a cut with the same seed, and independent of those.
+    """
+
+    _stream = 2
+
+    def _script(self) -> Script:
+        first, count = (
+            self._line.start + self._phantom.snip_length,
+            self._scenario.fixture.via_points,
+        )
+        for along in np.linspace(first, self._line.end, count):
+            yield from self._move(self._limbs["right"], self._line.pose(along))
+            yield from self._wait(_STEADYING_TIME)
+            self.marks += 1

@@ -1,0 +1,50 @@
+"""A run's summary in words, for the terminal and the report alike."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+_OUTCOMES = {
+    "completed": "The cut was completed.",
+    "incomplete": "The cut is incomplete: it does not run unbroken along the marked line.",
+    "missed": "Nothing was cut: the blades never closed inside the tissue.",
+    "timeout": "The run reached its time limit.",
+    "interrupted": "The run was stopped by the user.",
+    "finished": "The run ended without a fault. Nothing measures the cut on a robot.",
+    "fault": "A fault ended the run, with zero force",
+}
+
+_FIGURES = {
+    "cut_offset_mm": ("Largest offset from the line", "{:.2f} mm"),
+    "cut_length_error_mm": ("Length error, mean of both ends", "{:.2f} mm"),
+    "cut_start_error_mm": ("Too long at the start by", "{:+.2f} mm"),
+    "cut_end_error_mm": ("Too long at the end by", "{:+.2f} mm"),
+    "completion_time_s": ("First touch to completion", "{:.1f} s"),
+    "orientation_error_deg": ("Orientation error, RMS", "{:.1f}°"),
+    "cut_depth_mm": ("Largest depth", "{:.2f} mm"),
+    "deep_cut_mm": ("Length cut below the top layer", "{:.1f} mm"),
+    "tension_n": ("Mean tension", "{:.2f} N"),
+    "min_tool_distance_mm": ("Least distance between the tools", "{:.1f} mm"),
+    "hand_force_n": ("Mean force of the hand", "{:.2f} N"),
+    "max_force_n": ("Largest commanded force", "{:.2f} N"),
+    "rendered_stiffness_share": ("Stiffness rendered, of that requested", "{:.0%}"),
+    "max_net_work_mj": ("Largest net work on the hand", "{:.2f} mJ"),
+    "sim_time_s": ("Length of the run", "{:.1f} s"),
+}
+
+
+def condition(summary: Mapping[str, Any]) -> str:
+    return "With fixture" if summary["fixture"] else "No fixture"
+
+
+def verdict(summary: Mapping[str, Any]) -> str:
+    return _OUTCOMES[summary["outcome"]] + (f": {summary['fault']}" if summary["fault"] else "")
+
+
+def figure_rows(summaries: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+    """A label, then a cell for each run. What no run has measured is left out."""
+    rows = []
+    for key, (label, style) in _FIGURES.items():
+        values = [summary[key] for summary in summaries]
+        if any(value is not None for value in values):
+            rows.append([label, *("–" if v is None else style.format(v) for v in values)])
+    return rows

@@ -1,0 +1,111 @@
+"""The pictures of a run's report."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image
+from scipy.spatial.distance import cdist
+
+from vftwin._types import Array
+from vftwin.envs.summary import net_work
+from vftwin.envs.trace import POSE, WRENCH
+from vftwin.envs.trial import Trial
+from vftwin.report.run_labels import condition
+from vftwin.robots.table import jaws
+from vftwin.sim.camera import Camera
+from vftwin.task.phantom import Phantom
+
+_COLORS = {False: "#d1660f", True: "#1f66b0"}  # Without and with a fixture.
+_MOST_POINTS = 4000
+_VIEW_TITLES = {
+    "console": "Hand controller",
+    "instruments": "Instrument arm",
+    "operative": "Camera",
+}
+
+
+def cut_figure(trials: Sequence[Trial]) -> Figure:
+    """The cuts from above, and their offset and depth along the line."""
+    figure = Figure(figsize=(10, 4.4), layout="constrained")
+    axes = figure.subplot_mosaic([["top", "across"], ["top", "depth"]], width_ratios=[1, 1.3])
+    phantom = Phantom(trials[0].scenario)
+
+    def from_above(points: Array) -> Array:
+        return ((points - phantom.centre) @ phantom.axes[:2].T).T * 1e3
+
+    line = {"color": "#c9c2dd", "linewidth": 5, "solid_capstyle": "butt"}
+    axes["top"].plot(*from_above(phantom.line), label="Marked line", **line)
+    axes["across"].plot([0, phantom.length * 1e3], [0, 0], **line)
+    for trial in trials:
+        color = _COLORS[trial.summary["fixture"]]
+        for index, snip in enumerate(trial.cut.snips if trial.cut else ()):
+            label = None if index else condition(trial.summary)
+            along, across, depth = np.transpose(snip.places) * 1e3
+            axes["top"].plot(*from_above(np.array(snip.points)), color=color, label=label)
+            axes["across"].plot(along, across, color=color)
+            axes["depth"].plot(along, depth, color=color, linewidth=1)
+    axes["depth"].axhline(phantom.layer_depths[0] * 1e3, color="gray", linestyle="--")
+    axes["depth"].sharex(axes["across"])
+    axes["depth"].set_ylim(axes["depth"].get_ylim()[1], 0)
+    axes["top"].set(xlabel="right (mm)", ylabel="away (mm)", title="From above")
+    axes["top"].set_aspect("equal", "datalim")
+    axes["top"].legend()
+    axes["across"].set(ylabel="left of the line (mm)", title="Each snip")
+    axes["depth"].set(xlabel="along the line (mm)", ylabel="depth (mm); dashed: top layer")
+    return figure
+
+
+def force_figure(trial: Trial) -> Figure:
+    """Force and stiffness along the path, and force and work over time."""
+    figure = Figure(figsize=(10, 5.2), layout="constrained")
+    (force, timeline), (stiffness, work) = figure.subplots(2, 2, sharex="col")
+    trace, blue = trial.trace, _COLORS[True]
+    rows = slice(None, None, max(1, len(trace) // _MOST_POINTS))
+    time, along = trace["t"][rows], _along_the_fixture(trial, rows) * 1e3
+    size = np.linalg.norm(trace.select("right_mtm_", WRENCH[:3])[rows], axis=1)
+
+    force.plot(along, size, ".", markersize=2, color=blue)
+    force.set(ylabel="force in the hand (N)", title="Along the path")
+    for name, color, width in (("requested", "#b8bfc9", 5), ("rendered", blue, 1.5)):
+        values = trace[f"right_stiffness_{name}"][rows]
+        stiffness.plot(along, values, ".", markersize=width, color=color, label=name)
+    stiffness.set(xlabel="along the fixture (mm)", ylabel="stiffness at the tool (N/m)")
+    stiffness.legend(markerscale=3)
+    timeline.plot(time, size, linewidth=0.7, color=blue)
+    timeline.set(ylabel="force in the hand (N)", title="Over time")
+    done = net_work(trace)[rows] * 1e3
+    work.plot(time[: len(done)], done, color=blue)
+    work.axhline(2, color="gray", linestyle="--", label="limit, 2 mJ")
+    work.set(xlabel="time (s)", ylabel="net work on the hand (mJ)")
+    work.legend()
+    return figure
+
+
+def arms_figure(trial: Trial) -> Figure:
+    """The arms as they stood late in the run, with the blades open, and the finished cut."""
+    trace, camera = trial.trace, Camera(trial.scenario)
+    open_rows = np.flatnonzero(trace["right_jaw"] > 0.8 * jaws().opening)
+    row = open_rows[-1] if len(open_rows) else 0
+    figure = Figure(figsize=(10, 3.3), layout="constrained")
+    try:
+        for side in trial.scenario.sides:
+            mtm, psm = (trace.select(f"{side}_{arm}_", POSE)[row] for arm in ("mtm", "psm"))
+            camera.pose_arm(side, mtm.copy(), psm.copy(), trace[f"{side}_jaw"][row])
+        for axes, (name, title) in zip(figure.subplots(1, 3), _VIEW_TITLES.items(), strict=True):
+            picture = camera.render(camera.views[name], (720, 640), trial.cut)
+            axes.imshow(Image.fromarray(picture).reduce(2))
+            axes.set_title(title)
+            axes.set_axis_off()
+    finally:
+        camera.close()
+    return figure
+
+
+def _along_the_fixture(trial: Trial, rows: slice) -> Array:
+    """The arc length of the first fixture's point that is nearest the tool."""
+    path = trial.fixtures[0].position
+    arc = np.concatenate([[0], np.linalg.norm(np.diff(path, axis=0), axis=1).cumsum()])
+    even = np.linspace(0, arc[-1], 500)
+    points = np.column_stack([np.interp(even, arc, axis) for axis in path.T])
+    return even[cdist(trial.trace.select("right_psm_", POSE[:3])[rows], points).argmin(axis=1)]

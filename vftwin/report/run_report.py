@@ -1,0 +1,42 @@
+"""The files of a run: its report, and all that is needed to repeat it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from vftwin._files.writing import write_json, write_text
+from vftwin.envs.trial import Trial
+from vftwin.report.fixture_plot import fixture_figure
+from vftwin.report.page import render_page
+from vftwin.report.run_labels import condition, figure_rows, verdict
+from vftwin.report.run_plots import arms_figure, cut_figure, force_figure
+from vftwin.task.scenario_file import save_scenario
+
+
+def save_data(trial: Trial, folder: Path) -> None:
+    trial.trace.save(folder / "trace.csv")
+    write_json(folder / "summary.json", trial.summary)
+    save_scenario(folder / "scenario.yaml", trial.scenario)
+    for index, fixture in enumerate(trial.fixtures):
+        fixture.save(folder / (f"fixture-{index + 1}.json" if index else "fixture.json"))
+
+
+def save_report(trials: Sequence[Trial], path: Path) -> None:
+    """One page for one run, or for runs of one scenario side by side."""
+    last, summaries = trials[-1], [trial.summary for trial in trials]
+    ran = len(last.trace) > 1
+    page = render_page(
+        "run.html",
+        scenario=last.scenario,
+        seed=last.summary["seed"],
+        simulated=last.cut is not None,
+        runs=[
+            (condition(s), verdict(s), s["outcome"] in ("completed", "finished")) for s in summaries
+        ],
+        rows=figure_rows(summaries),
+        statistics=last.summary["backend_statistics"],
+        arms=arms_figure(last) if ran else None,
+        cut=cut_figure(trials) if last.cut else None,
+        fixtures=[fixture_figure(fixture) for fixture in last.fixtures],
+        force=force_figure(last) if ran and last.fixtures else None,
+    )
+    write_text(path, page)

@@ -1,0 +1,1 @@
+"""The digital twin, in PyBullet. Internal."""

@@ -1,0 +1,68 @@
+"""A private, silent, headless PyBullet world."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from vftwin._files.shipped import MODELS
+
+
+@contextmanager
+def _silenced_stderr() -> Iterator[None]:
+    if sys.__stderr__ is None:
+        yield
+        return
+    saved = os.dup(2)
+    try:
+        with open(os.devnull, "w") as nowhere:  # noqa: PTH123 - os.devnull is no ordinary path
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+
+
+with _silenced_stderr():  # It announces its build date from C.
+    import pybullet
+
+
+class World:
+    """`world.stepSimulation()` is `pybullet.stepSimulation()` on this world alone.
+
+    Unlike PyBullet's own `BulletClient` it prints nothing, and binds each function only once.
+    """
+
+    def __init__(self) -> None:
+        self._client: int | None = pybullet.connect(pybullet.DIRECT)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or self._client is None:
+            raise AttributeError(f"no {name}: the simulation is closed")
+        bound = partial(getattr(pybullet, name), physicsClientId=self._client)
+        setattr(self, name, bound)
+        return bound
+
+    def load_arm(self, model: str, *, visible: bool = False) -> int:
+        """Load an arm at the origin, with its own inertias and no damping or motor of Bullet's."""
+        flags = pybullet.URDF_USE_INERTIA_FROM_FILE
+        flags |= 0 if visible else pybullet.URDF_IGNORE_VISUAL_SHAPES
+        body = self.loadURDF(str(MODELS / f"{model}.urdf"), useFixedBase=True, flags=flags)
+        self.changeDynamics(body, -1, linearDamping=0, angularDamping=0)
+        for joint in range(self.getNumJoints(body)):
+            self.setJointMotorControl2(body, joint, pybullet.VELOCITY_CONTROL, force=0)
+        return body
+
+    def close(self) -> None:
+        # Client numbers are reused: a function bound to this one could reach another world.
+        client = self._client
+        self.__dict__.clear()
+        self._client = None
+        if client is not None:
+            pybullet.disconnect(client)
+
+    def __del__(self) -> None:
+        if pybullet is not None:  # At exit the module may be gone already.
+            self.close()

@@ -1,0 +1,105 @@
+"""The `sim` backend."""
+
+from collections import deque
+from collections.abc import Mapping
+
+import numpy as np
+
+from vftwin._types import Array
+from vftwin.backend import Backend, Hand, State
+from vftwin.control.state import RATE
+from vftwin.robots.chain import GRAVITY
+from vftwin.sim.bullet import World
+from vftwin.sim.pair import Pair
+from vftwin.task.layout import working_poses
+from vftwin.task.phantom import Phantom
+from vftwin.task.scenario import Scenario
+from vftwin.task.scene import Scene
+from vftwin.task.tissue import Tissue
+
+_JITTER_STREAM = 0
+
+
+class Twin(Backend):
+    """A simulated dVRK at a phantom. Time passes in `send`, a tick at a call.
+
+    Beyond what a backend offers, it knows the truth: `scene()`, `tissue` and `pairs`.
+    """
+
+    is_real = False
+    has_person = False
+    max_force = np.inf
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.frame = scenario.frame
+        self.phantom = Phantom(scenario)
+        self._scenario = scenario
+        self._steps_per_tick = scenario.simulation.physics_rate // RATE
+        # The arms never touch each other in Bullet, so all stand at its origin, z up.
+        self._world = World()
+        self._world.setGravity(0, 0, -GRAVITY)
+        self._world.setTimeStep(1 / scenario.simulation.physics_rate)
+        self.pairs = {
+            side: Pair(self._world, side, scenario, *poses)
+            for side, poses in working_poses(scenario, self.phantom).items()
+        }
+        self._arms = [arm for pair in self.pairs.values() for arm in (pair.mtm, pair.psm)]
+
+    def reset(self, seed: int) -> None:
+        self.tissue = Tissue(self._scenario, self.phantom)
+        self._random = np.random.default_rng([seed, _JITTER_STREAM])
+        self._tick = 0
+        self._in_transit: deque[tuple[int, dict[str, Array]]] = deque()
+        for pair in self.pairs.values():
+            pair.reset()
+        self._observe()
+
+    def read(self) -> State:
+        return self._state
+
+    def scene(self) -> Scene:
+        return Scene(
+            time=self._state.time,
+            tools={side: pair.psm.pose for side, pair in self.pairs.items()},
+            hands={side: pair.mtm.pose for side, pair in self.pairs.items()},
+            following=self.pairs["right"].following,
+            stretches=self.tissue.cut.stretches,
+            grasped=self.tissue.grasped_at is not None,
+        )
+
+    def send(self, wrenches: Mapping[str, Array], hands: Mapping[str, Hand]) -> None:
+        clutch = any(hand.clutch for hand in hands.values())
+        for side, pair in self.pairs.items():
+            pair.take(hands.get(side), clutch)
+        first = self._tick * self._steps_per_tick
+        self._in_transit.append((first + self._delay(), dict(wrenches)))
+        for step in range(first, first + self._steps_per_tick):
+            while self._in_transit and self._in_transit[0][0] <= step:
+                for side, wrench in self._in_transit.popleft()[1].items():
+                    if self.pairs[side].following:
+                        self.pairs[side].mtm.command(wrench)
+            for arm in self._arms:
+                arm.drive()
+            self._world.stepSimulation()
+        self._tick += 1
+        for pair in self.pairs.values():
+            pair.sense()
+        self._observe()
+
+    def close(self) -> None:
+        self._world.close()
+
+    def _delay(self) -> int:
+        """In physics steps."""
+        settings = self._scenario.simulation
+        jitter = self._random.uniform(0, settings.jitter) if settings.jitter else 0.0
+        return settings.latency_ticks * self._steps_per_tick + round(jitter * settings.physics_rate)
+
+    def _observe(self) -> None:
+        time = self._tick / RATE
+        if "left" in self.pairs:
+            gripper = self.pairs["left"].psm
+            gripper.bear(self.tissue.on_gripper(gripper.pose, gripper.jaw))
+        scissors = self.pairs["right"].psm
+        scissors.bear(self.tissue.on_scissors(time, scissors.pose, scissors.jaw))
+        self._state = State(time, {side: pair.report() for side, pair in self.pairs.items()})

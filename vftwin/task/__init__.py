@@ -1,0 +1,1 @@
+"""Scenarios, phantoms, cutting and its metrics. Internal."""

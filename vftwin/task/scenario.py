@@ -1,0 +1,89 @@
+"""A scenario: everything that a run depends on, apart from its seed."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, model_validator
+from scipy.spatial.transform import Rotation
+
+from vftwin._settings import Number, Settings
+from vftwin._types import Array
+from vftwin.control.settings import ControllerSettings
+from vftwin.task.hardware_settings import HardwareSettings
+from vftwin.task.person import Person
+from vftwin.task.settings import (
+    FixtureSettings,
+    GraspSettings,
+    PhantomSettings,
+    SimulationSettings,
+    TeleoperationSettings,
+    ToolSettings,
+)
+
+FORMAT_VERSION = 1
+_SHORTEST_LINE_MM = 10.0
+
+
+class Scenario(Settings):
+    format_version: int = Field(FORMAT_VERSION, description="Of this file.")
+    name: str = Field("scenario", max_length=200, description="By default the file's name.")
+    description: str = Field("", max_length=10_000, description="Shown in the report.")
+    time_limit: Annotated[Number, Field(gt=0, le=3600)] = Field(
+        180.0, description="The run ends after this, s."
+    )
+    line_mm: tuple[tuple[Number, Number], ...] = Field(
+        ((15.0, -13.0), (-15.0, 13.0)),
+        min_length=2,
+        max_length=1000,
+        description="The marked line runs smoothly through these: right of and beyond the centre.",
+    )
+    phantom: PhantomSettings = PhantomSettings()
+    grasp: GraspSettings | None = Field(None, description="If given, the left arm takes part.")
+    tool: ToolSettings = ToolSettings()
+    fixture: FixtureSettings = FixtureSettings()
+    teleoperation: TeleoperationSettings = TeleoperationSettings()
+    controller: ControllerSettings = ControllerSettings()
+    operator: Person = Person()
+    simulation: SimulationSettings = SimulationSettings()
+    hardware: HardwareSettings = HardwareSettings()
+
+    @property
+    def sides(self) -> tuple[str, ...]:
+        return ("right", "left") if self.grasp else ("right",)
+
+    @property
+    def base_rotation(self) -> Array:
+        """From display axes to the frame of the PSM's poses, `xyzw`."""
+        return Rotation.from_rotvec(self.teleoperation.base_rotation_deg, degrees=True).as_quat()
+
+    @property
+    def camera_in_frame(self) -> Array:
+        """The pose that turns the scene's geometry into the poses that the twin publishes."""
+        return np.array([0.0, 0.0, 0.0, *self.base_rotation])
+
+    @property
+    def frame(self) -> str:
+        """The name of the frame that the twin publishes PSM poses in."""
+        rotation = self.teleoperation.base_rotation_deg
+        return "ECM" + ("".join(f"_{angle:g}" for angle in rotation) if any(rotation) else "")
+
+    @model_validator(mode="after")
+    def _marks_lie_on_the_phantom(self) -> "Scenario":
+        marks = {f"line_mm[{index}]": point for index, point in enumerate(self.line_mm)}
+        if self.grasp:
+            marks["grasp.point_mm"] = self.grasp.point_mm
+        half_size = np.divide(self.phantom.size_mm, 2)
+        for key, point in marks.items():
+            if np.any(np.abs(point) > half_size):
+                size = " by ".join(f"{side:g}" for side in self.phantom.size_mm)
+                raise ValueError(f"{key} = {list(point)} is off the phantom of {size} mm")
+        radius = self.phantom.dome_radius_mm
+        if radius is not None and np.hypot(*half_size) >= radius:
+            least = np.hypot(*half_size)
+            raise ValueError(f"phantom.dome_radius_mm must exceed half its diagonal, {least:.0f}")
+        gaps = np.linalg.norm(np.diff(self.line_mm, axis=0), axis=1)
+        if gaps.min() < 0.01:
+            raise ValueError(f"line_mm[{gaps.argmin() + 1}] repeats the point before it")
+        if gaps.sum() < _SHORTEST_LINE_MM:
+            raise ValueError(f"line_mm must be at least {_SHORTEST_LINE_MM:g} mm long")
+        return self

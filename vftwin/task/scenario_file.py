@@ -1,0 +1,146 @@
+"""Scenarios from shipped names and YAML files, with overrides and errors that name the place."""
+
+import copy
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, get_args
+
+import pydantic
+
+from vftwin._errors import InputError, suggest
+from vftwin._files.documents import (
+    Document,
+    check_format_version,
+    parse_yaml_value,
+    read_yaml,
+    write_yaml,
+)
+from vftwin._files.shipped import SCENARIOS
+from vftwin._settings import Settings
+from vftwin._types import PathLike
+from vftwin.task.scenario import FORMAT_VERSION, Scenario
+
+_MOST_PROBLEMS = 5
+
+
+def shipped_scenarios() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(SCENARIOS.glob("*.yaml"))}
+
+
+def scenario_path(source: PathLike) -> Path:
+    shipped = shipped_scenarios()
+    if isinstance(source, str) and source in shipped:
+        return shipped[source]
+    path = Path(source)
+    if not path.suffix and not path.is_file():
+        raise InputError(
+            f"'{source}' is neither a file nor a shipped scenario: {suggest(str(source), shipped)}"
+        )
+    return path
+
+
+def load_scenario(
+    source: PathLike | Scenario, overrides: Mapping[str, Any] | None = None
+) -> Scenario:
+    """`source` is a shipped name or a file; `overrides` has keys such as `controller.max_force`."""
+    document = None
+    if isinstance(source, Scenario):
+        content = source.model_dump(mode="json")
+    else:
+        path = scenario_path(source)
+        document = read_yaml(path)
+        version = check_format_version(document, FORMAT_VERSION, path)
+        content = copy.deepcopy({"name": path.stem, **document, "format_version": version})
+    for key, value in (overrides or {}).items():
+        _override(content, key.split("."), value)
+    try:
+        return Scenario.model_validate(_without_empty_sections(content))
+    except pydantic.ValidationError as error:
+        problems = [_describe(problem, document, overrides or {}) for problem in error.errors()]
+        raise InputError("\n".join(list(dict.fromkeys(problems))[:_MOST_PROBLEMS])) from None
+
+
+def save_scenario(path: PathLike, scenario: Scenario) -> None:
+    """Write every key, so that the file means the same whatever later defaults are."""
+    write_yaml(path, scenario.model_dump(mode="json"))
+
+
+def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
+    overrides = {}
+    for assignment in assignments:
+        key, _, text = assignment.partition("=")
+        if not key.strip() or not text.strip():
+            raise InputError(f"--set {assignment}: expected KEY=VALUE, such as time_limit=60")
+        overrides[key.strip()] = parse_yaml_value(text)
+    return overrides
+
+
+def scenario_keys(section: type[Settings] = Scenario, prefix: str = "") -> dict[str, Any]:
+    """Every dotted key with its pydantic field. Sections come before their keys."""
+    keys = {}
+    for name, field in section.model_fields.items():
+        keys[prefix + name] = field
+        if inner := section_of(field):
+            keys |= scenario_keys(inner, f"{prefix}{name}.")
+    return keys
+
+
+def section_of(field: Any) -> type[Settings] | None:
+    for kind in (field.annotation, *get_args(field.annotation)):
+        if isinstance(kind, type) and not get_args(kind) and issubclass(kind, Settings):
+            return kind
+    return None
+
+
+def _override(content: dict[str, Any], keys: Sequence[str], value: Any) -> None:
+    dotted = ".".join(keys)
+    if dotted not in scenario_keys():
+        raise InputError(f"--set {dotted}: unknown key; {_suggest_key(keys)}")
+    for key in keys[:-1]:
+        if not isinstance(content.get(key), dict):
+            content[key] = {}
+        content = content[key]
+    if isinstance(value, Mapping) and isinstance(content.get(keys[-1]), dict):
+        value = {**content[keys[-1]], **value}
+    content[keys[-1]] = copy.deepcopy(value)
+
+
+def _without_empty_sections(content: dict[str, Any]) -> dict[str, Any]:
+    """A section whose keys are all commented out reads as null."""
+    sections = {name for name, field in Scenario.model_fields.items() if section_of(field)}
+    return {
+        key: value for key, value in content.items() if value is not None or key not in sections
+    }
+
+
+def _suggest_key(keys: Sequence[Any]) -> str:
+    known, prefix = scenario_keys(), "".join(f"{key}." for key in keys[:-1])
+    siblings = [key.removeprefix(prefix) for key in known if key.startswith(prefix)]
+    siblings = [key for key in siblings if "." not in key]
+    if elsewhere := [key for key in known if key.split(".")[-1] == keys[-1]]:
+        return "did you mean " + " or ".join(f"'{key}'" for key in elsewhere) + "?"
+    return suggest(str(keys[-1]), siblings) if siblings else _suggest_key(keys[:-1])
+
+
+def _describe(
+    problem: Mapping[str, Any], document: Document | None, overrides: Mapping[str, Any]
+) -> str:
+    keys = problem["loc"]
+    name = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys).lstrip(".")
+    cause = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
+    if problem["type"] == "extra_forbidden":
+        cause = f"unknown key; {_suggest_key(keys)}"
+    elif problem["type"] == "missing":
+        cause = "is missing: the list is too short"
+    elif problem["type"] == "model_type":
+        cause = "should be a section of 'key: value' lines"
+    elif not isinstance(problem["input"], dict):
+        cause = cause.replace("valid tuple", "list, in [ ]").replace("Tuple should", "should")
+        cause += f", found {str(problem['input'])[:60]}"
+
+    dotted = ".".join(key for key in keys if isinstance(key, str))
+    if document is None or any(f"{dotted}.".startswith(f"{key}.") for key in overrides):
+        place = "--set"
+    else:
+        place = f"{document.where(keys)}:"
+    return f"{place} {name}: {cause}" if name else f"{place} {cause}"

@@ -1,0 +1,26 @@
+"""What a simulated person can perceive. It holds nothing of the fixture."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from vftwin._types import Array
+
+
+class Scene(NamedTuple):
+    """The truth at one tick; an operator adds its own delay and errors.
+
+    Attributes:
+        time: Seconds since the reset.
+        tools: Each PSM's pose in the camera frame.
+        hands: Each MTM's pose in the display frame.
+        following: Whether the tools follow the hands.
+        stretches: The (start, end) along the line of each unbroken part of the cut.
+        grasped: Whether the left gripper holds the tissue.
+    """
+
+    time: float
+    tools: Mapping[str, Array]
+    hands: Mapping[str, Array]
+    following: bool
+    stretches: tuple[tuple[float, float], ...]
+    grasped: bool

@@ -1,0 +1,117 @@
+"""The sections of a scenario that describe the task and the twin."""
+
+from typing import Annotated
+
+from pydantic import Field, field_validator
+
+from vftwin._settings import NonNegative, Number, Positive, Settings
+from vftwin.control.state import RATE
+
+_Length = Annotated[Number, Field(ge=-1000, le=1000)]
+_Size = Annotated[Number, Field(ge=0.01, le=1000)]
+_Share = Annotated[Number, Field(ge=0, le=1)]
+_InertiaScale = Annotated[Number, Field(ge=0.1, le=10)]
+
+
+class PhantomSettings(Settings):
+    centre_mm: tuple[_Length, _Length, _Length] = Field(
+        (0.0, 0.0, 135.0), description="The middle of its surface, in the camera frame."
+    )
+    size_mm: tuple[_Size, _Size] = Field((80.0, 70.0), description="Its width and its depth.")
+    dome_radius_mm: Annotated[Number, Field(ge=10, le=10_000)] | None = Field(
+        None, description="The radius of its surface; flat if null."
+    )
+    layers_mm: tuple[_Size, ...] = Field(
+        (5.0,),
+        min_length=1,
+        max_length=100,
+        description="Each layer's thickness with the gap below it. Only the first may be cut.",
+    )
+    stiffness: Annotated[NonNegative, Field(le=2000)] = Field(
+        100.0, description="How it pushes back on the blades, N/m."
+    )
+    cutting_force: NonNegative = Field(2.0, description="What each layer takes to shear, N.")
+    color: tuple[_Share, _Share, _Share] = Field(
+        (0.91, 0.69, 0.58), description="Red, green, blue."
+    )
+
+
+class GraspSettings(Settings):
+    point_mm: tuple[_Length, _Length] = Field(
+        (-11.0, -13.0), description="Where the left gripper takes the tissue: right, away."
+    )
+    stiffness: Annotated[Positive, Field(le=2000)] = Field(
+        150.0, description="Tension per distance pulled, N/m."
+    )
+    taut_tension: Positive = Field(1.2, description="The tension at which it is fully taut, N.")
+    slip_mm: NonNegative = Field(
+        1.4, description="The length of blade, from the tips, that only folds fully slack tissue."
+    )
+
+
+class ToolSettings(Settings):
+    tilt_deg: Annotated[Number, Field(ge=10, le=70)] = Field(
+        35.0, description="How steeply the scissors point into the tissue."
+    )
+    depth_mm: Annotated[Number, Field(ge=0.1, le=5)] = Field(
+        1.5, description="How deep their tips should be."
+    )
+    start_height_mm: Annotated[Number, Field(ge=0, le=60)] = Field(
+        12.0, description="How far above the first snip's pose the run starts."
+    )
+
+
+class FixtureSettings(Settings):
+    via_points: int = Field(
+        4, ge=2, le=200, description="How many poses are marked, evenly along the line."
+    )
+    offset_mm: tuple[_Length, _Length, _Length] = Field(
+        (0.0, 0.0, 0.0), description="Misplaces them: along the line, to its left, and up."
+    )
+    sigma_pos: Annotated[Number, Field(ge=1e-5, le=0.1)] = Field(
+        0.002, description="Their standard deviation, m."
+    )
+    sigma_rot: Annotated[Number, Field(ge=1e-4, le=3)] = Field(
+        0.05, description="The same for rotation, rad."
+    )
+    stiffness_ratio: Annotated[Number, Field(gt=0, lt=1)] = Field(
+        0.5, description="The share of full stiffness at the softest point between them."
+    )
+    steps: int = Field(100, ge=10, le=10_000, description="Points on the fitted path.")
+
+
+class TeleoperationSettings(Settings):
+    scale: Annotated[Number, Field(ge=0.05, le=1)] = Field(
+        0.4, description="α, the tool's translation per hand's. A real robot reports its own."
+    )
+    base_rotation_deg: tuple[Number, Number, Number] = Field(
+        (0.0, 0.0, 0.0),
+        description="The rotation vector from display axes to the frame of the PSM's poses.",
+    )
+
+
+class SimulationSettings(Settings):
+    physics_rate: int = Field(
+        1000, ge=1000, le=20_000, description="Physics steps per second; a multiple of 200."
+    )
+    latency_ticks: int = Field(0, ge=0, le=200, description="How late each wrench arrives.")
+    jitter: Annotated[NonNegative, Field(le=1)] = Field(
+        0.0, description="A further random delay of up to this, s."
+    )
+    encoder_resolution: Annotated[NonNegative, Field(le=0.02)] = Field(
+        0.0, description="The step of the MTM's wrist encoders, rad; the arm's are 20 times finer."
+    )
+    roll_inertia_scale: _InertiaScale = Field(
+        1.0, description="The MTM's true roll inertia over the one that the controller assumes."
+    )
+    wrist_inertia_scale: _InertiaScale = Field(1.0, description="The same for the other three.")
+    friction_scale: Annotated[NonNegative, Field(le=3)] = Field(
+        1.0, description="Scales the MTM's joint friction."
+    )
+
+    @field_validator("physics_rate")
+    @classmethod
+    def _whole_steps_per_tick(cls, rate: int) -> int:
+        if rate % RATE:
+            raise ValueError(f"should be a multiple of {RATE}")
+        return rate
