@@ -2,7 +2,9 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import cho_solve, cholesky, solve_triangular
 
+from vftwin._errors import InputError
 from vftwin._types import Array
 from vftwin.lqt._checks import make_problem, whole_number
 from vftwin.lqt._problem import Problem
@@ -31,8 +33,6 @@ def fit_lqt_algorithm1(
     approximate on a curved manifold; it has converged when that step no longer lowers the cost.
     The arguments are those of `fit_lqt`.
     """
-    from scipy.linalg import cho_solve, cholesky, solve_triangular
-
     check_manifold(manifold)
     limit = MAX_UNKNOWNS // manifold.dim
     problem = make_problem(manifold, means, covariances, steps, control_cost, times, "fixed", limit)
@@ -45,7 +45,7 @@ def fit_lqt_algorithm1(
         S = control_matrix(problem, x)
         to_via = manifold.transport_matrix(x[problem.via_steps], problem.means)
         A = (problem.whiteners @ to_via @ S[problem.via_steps]).reshape(-1, u.size)  # Σ^-½ Γ S'
-        L = cholesky(A.T @ A + np.diag(R), lower=True)
+        L = factorize(A.T @ A + np.diag(R))
         if converged or iterations == max_iterations:
             break
         gradient = A.T @ problem.via_errors(x).ravel() + R * u.ravel()
@@ -89,6 +89,17 @@ def control_matrix(problem: Problem, x: Array) -> Array:
         levers = (k - 1 - np.arange(k)) * problem.dt**2
         S[k, :, :k] = (levers[:, None, None] * transports[:k]).swapaxes(0, 1)
     return S.reshape(steps, dim, -1)
+
+
+def factorize(hessian: Array) -> Array:
+    """L with L Lᵀ = `hessian`."""
+    try:
+        return cholesky(hessian, lower=True)
+    except (np.linalg.LinAlgError, ValueError):
+        raise InputError(
+            "Algorithm 1 cannot factorise its matrix: control_cost is too small beside the via "
+            "points' precisions. Raise it, or use fit_lqt"
+        ) from None
 
 
 def line_search(problem: Problem, x: Array, u: Array, epsilon: Array) -> Array:

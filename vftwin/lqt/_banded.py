@@ -17,19 +17,23 @@ from vftwin._types import Array
 
 
 class Rows(NamedTuple):
-    """Σₖ |Cₖ (δₖ, δₖ₊₁, δₖ₊₂, 1)|² weighted by `control_weights`, plus Σⱼ |Vⱼ (δ_{*(j)}, 1)|².
+    """The sum of squares Σₖ |Aₖ δₖ + Bₖ δₖ₊₁ + Cₖ δₖ₊₂ + rₖ|²_w + Σⱼ |Vⱼ δ_{*(j)} + eⱼ|².
 
     Attributes:
-        controls: Cₖ, three Jacobians and the residual side by side, (K − 2, d, 3d + 1).
-        control_weights: One for each row of a Cₖ, (d,).
-        vias: Vⱼ, a Jacobian and the residual, (J, d, d + 1).
+        jacobians: Aₖ, Bₖ and Cₖ, each (K − 2, d, d).
+        residuals: rₖ, (K − 2, d).
+        weights: w, one for each axis of a residual, (d,).
+        via_jacobians: Vⱼ, (J, d, d).
+        via_residuals: eⱼ, (J, d).
         via_steps: *(j), strictly increasing, (J,).
-        held: How many of the first unknowns are held at zero.
+        held: How many of the first unknowns are held at zero, at most two.
     """
 
-    controls: Array
-    control_weights: Array
-    vias: Array
+    jacobians: tuple[Array, ...]
+    residuals: Array
+    weights: Array
+    via_jacobians: Array
+    via_residuals: Array
     via_steps: NDArray[np.intp]
     held: int
 
@@ -42,7 +46,8 @@ class Factorization:
     """
 
     def __init__(self, rows: Rows) -> None:
-        count, dim, width = rows.controls.shape
+        count, dim = rows.residuals.shape
+        width = 3 * dim + 1
         self._held = rows.held
         self._band = np.zeros((count + 2, dim, width))
         _factorize(*rows, self._band, np.zeros((3 * dim, width)), np.zeros(width))
@@ -86,9 +91,11 @@ def _absorb(triangle: Array, row: Array, weight: float) -> None:
 
 @kernel
 def _factorize(
-    controls: Array,
-    control_weights: Array,
-    vias: Array,
+    jacobians: tuple[Array, ...],
+    residuals: Array,
+    weights: Array,
+    via_jacobians: Array,
+    via_residuals: Array,
     via_steps: NDArray[np.intp],
     held: int,
     band: Array,
@@ -97,28 +104,35 @@ def _factorize(
 ) -> None:
     """Slide a window over (δₖ, δₖ₊₁, δₖ₊₂), absorbing the rows that start at δₖ."""
     steps, dim, width = band.shape
+    first, second, third = jacobians
     last, via = width - 1, 0
     for k in range(steps):
         if via < via_steps.shape[0] and via_steps[via] == k:
             if k >= held:
                 for i in range(dim):
                     for j in range(last):
-                        row[j] = vias[via, i, j] if j < dim else 0.0
-                    row[last] = vias[via, i, dim]
+                        row[j] = via_jacobians[via, i, j] if j < dim else 0.0
+                    row[last] = via_residuals[via, i]
                     _absorb(window, row, 1.0)
             via += 1
         if k < steps - 2:
             for i in range(dim):
-                for j in range(width):
-                    row[j] = controls[k, i, j] if j >= (held - k) * dim else 0.0
-                _absorb(window, row, control_weights[i])
+                for j in range(dim):
+                    row[j] = first[k, i, j] if k >= held else 0.0
+                    row[dim + j] = second[k, i, j] if k + 1 >= held else 0.0
+                    row[2 * dim + j] = third[k, i, j]
+                row[last] = residuals[k, i]
+                _absorb(window, row, weights[i])
         for i in range(dim):
             for j in range(width):
                 band[k, i, j] = window[i, j]
         for i in range(last):
-            for j in range(i, last):
-                window[i, j] = window[i + dim, j + dim] if j + dim < last else 0.0
-            window[i, last] = window[i + dim, last] if i + dim < last else 0.0
+            for j in range(np.uintp(width)):
+                window[i, j] = 0.0
+            if i + dim < last:
+                for j in range(np.uintp(i), np.uintp(2 * dim)):
+                    window[i, j] = window[i + dim, j + np.uintp(dim)]
+                window[i, last] = window[i + dim, last]
 
 
 @kernel

@@ -14,6 +14,7 @@ from vftwin.manifolds._arrays import as_floats
 from vftwin.manifolds._product import check_manifold, factors_of
 
 MAX_STEPS = 100_000
+MAX_ENTRIES = 50_000_000  # Of all covariances together; a fit needs about ten times their memory.
 # Squares and products of variances, costs and 1/Δt⁴ must stay within a float's range.
 SMALLEST, LARGEST = 1e-50, 1e50
 # Wide enough to catch half a turn that a file has rounded to four digits.
@@ -34,7 +35,7 @@ def make_problem(
     check_manifold(manifold)
     if not isinstance(start, str) or start not in ("fixed", "free"):
         raise InputError(f"start must be 'fixed' or 'free', got {start!r}")
-    steps = whole_number(steps, "steps", 4, max_steps)
+    steps = whole_number(steps, "steps", 4, min(max_steps, MAX_ENTRIES // manifold.dim**2))
     means = point_table(manifold, means, "means")
     if len(means) < 2:
         raise InputError(f"expected at least 2 via points, got {len(means)}")
@@ -154,7 +155,7 @@ def _cholesky(matrices: Array) -> Array | None:
     if not _symmetric(matrices):
         return None
     try:
-        return np.linalg.cholesky(matrices)
+        return np.asarray(np.linalg.cholesky(matrices))
     except np.linalg.LinAlgError:
         return None
 

@@ -1,5 +1,6 @@
-"""Minimises the paper's cost over the poses."""
+"""Minimises the paper's cost over the poses, by Gauss-Newton from the piecewise geodesic."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +10,12 @@ from vftwin.lqt._banded import Factorization
 from vftwin.lqt._path import Path
 from vftwin.lqt._problem import Problem
 from vftwin.manifolds import Euclidean
+from vftwin.manifolds._product import factors_of
 
-EPSILON = float(np.finfo(np.float64).eps)
-STEP_TOLERANCE = 1e-7  # Of the path's length.
-COST_TOLERANCE = 1e-11
+STEP_TOLERANCE = 1e-6  # Of the path's length. The step that meets it is still taken.
+COST_TOLERANCE = 1e-11  # Of J; it counts only once the steps have stopped shrinking quickly.
+HALVINGS = 30
+ROUNDING = 4 * float(np.finfo(np.float64).eps)
 
 
 class Solution(NamedTuple):
@@ -23,32 +26,58 @@ class Solution(NamedTuple):
 
 
 def solve(problem: Problem, max_iterations: int) -> Solution:
+    """The path of least cost, with the covariance that the paper defines for it."""
     path = Path(problem, problem.piecewise_geodesic())
-    if isinstance(problem.manifold, Euclidean) and problem.manifold.antipodal_distance == np.inf:
+    if type(problem.manifold) is Euclidean:
         factorization = Factorization(path.transported_rows())
-        return Solution(path.moved(factorization.solve()[0]), factorization.covariances(), 1, True)
+        step, _ = factorization.solve()
+        return Solution(path.moved(step), factorization.covariances(), 1, True)
     path, iterations, converged = _descend(path, max_iterations)
     covariance = Factorization(path.transported_rows()).covariances()
     return Solution(path, covariance, iterations, converged)
 
 
 def _descend(path: Path, max_iterations: int) -> tuple[Path, int, bool]:
-    resolution = 4 * EPSILON * np.abs(path.poses).max()
-    floor = resolution**2 * path.weights.sum() * len(path.poses)
-    small_step = STEP_TOLERANCE * np.abs(path.chords).sum() + resolution
+    resolution = _resolution(path)
+    small_step = STEP_TOLERANCE * _lengths(path) + resolution
+    # What rounding the poses to floats costs. With a large R and many steps it is not negligible.
+    rounding_cost = float(resolution**2 @ path.weights) * len(path.poses)
+    previous_size = math.inf
     for iteration in range(1, max_iterations + 1):
         step, decrease = Factorization(path.exact_rows()).solve()
-        if not np.isfinite(decrease):
+        if not math.isfinite(decrease):
             break
-        if decrease <= COST_TOLERANCE * path.cost or np.abs(step).max() <= small_step:
+        size = np.abs(step / small_step).max()
+        if size <= 1.0 or (size > previous_size / 2 and decrease <= COST_TOLERANCE * path.cost):
             return path.moved(step), iteration, True
-        noise = floor + np.sqrt(floor * path.cost)
-        for _ in range(30):
-            trial = path.moved(step)
-            if trial.cost <= path.cost + noise:
-                path = trial
-                break
-            step = step / 2
-        else:
+        noise = rounding_cost + math.sqrt(rounding_cost * path.cost) + ROUNDING * path.cost
+        better = _line_search(path, step, path.cost + noise)
+        if better is None:
             break
+        path, previous_size = better, size
     return path, iteration, False
+
+
+def _line_search(path: Path, step: Array, ceiling: float) -> Path | None:
+    for _ in range(HALVINGS):
+        trial = path.moved(step)
+        if trial.cost <= ceiling:
+            return trial
+        step = step / 2
+    return None
+
+
+def _resolution(path: Path) -> Array:
+    """How finely floats resolve the poses: for each tangent axis, that of its factor."""
+    resolution = np.empty(path.problem.manifold.dim)
+    for _, point, tangent in factors_of(path.problem.manifold):
+        resolution[tangent] = ROUNDING * np.abs(path.poses[:, point]).max() + 1e-100
+    return resolution
+
+
+def _lengths(path: Path) -> Array:
+    """Roughly how long the path is: for each tangent axis, within its factor and so in its unit."""
+    lengths = np.empty(path.problem.manifold.dim)
+    for _, _, tangent in factors_of(path.problem.manifold):
+        lengths[tangent] = np.abs(path.chords[:, tangent]).sum()
+    return lengths

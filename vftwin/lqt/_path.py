@@ -52,32 +52,38 @@ class Path:
 
     def exact_rows(self) -> Rows:
         """J to first order in its residuals, curvature included: the rows of Gauss-Newton."""
-        manifold, poses = self.problem.manifold, self.poses
-        _, by_pose = manifold.log_jacobians(self.problem.means, poses[self.problem.via_steps])
+        problem, poses, inner = self.problem, self.poses, len(self.bends)
+        at_vias = poses.take(problem.via_steps, axis=0)
         if not self._isotropic():
+            _, by_pose = problem.manifold.log_jacobians(problem.means, at_vias)
             return self._rows(self._differentiated_bends(), self.bends, by_pose)
-        # Transport keeps lengths, so measure uₖ at xₖ₊₁, where it is a sum of two logarithms.
-        middle_ahead, after = manifold.log_jacobians(poses[1:-1], poses[2:])
-        middle_behind, before = manifold.log_jacobians(poses[1:-1], poses[:-2])
-        bends = np.einsum("nji,nj->ni", self.transports[:-1], self.bends)
-        return self._rows([before, middle_ahead + middle_behind, after], bends, by_pose)
+        # Transport keeps lengths, so measure uₖ at xₖ₊₁: it is Log xₖ + Log xₖ₊₂ there.
+        by_base, by_point = problem.manifold.log_jacobians(
+            np.concatenate([poses[1:-1], poses[1:-1], problem.means]),
+            np.concatenate([poses[:-2], poses[2:], at_vias]),
+        )
+        behind, ahead, vias = slice(inner), slice(inner, 2 * inner), slice(2 * inner, None)
+        jacobians = [by_point[behind], by_base[behind] + by_base[ahead], by_point[ahead]]
+        bends = apply(self.transports[:-1].swapaxes(1, 2), self.bends)
+        return self._rows(jacobians, bends, by_point[vias])
 
     def transported_rows(self) -> Rows:
         """The paper's linearisation, in which every derivative is a parallel transport."""
         problem, back = self.problem, self.transports[:-1]
         to_via = problem.manifold.transport_matrix(self.poses[problem.via_steps], problem.means)
-        identity = np.broadcast_to(np.eye(problem.manifold.dim), back.shape)
-        return self._rows([identity, -2 * back, back @ self.transports[1:]], self.bends, to_via)
+        identities = np.eye(problem.manifold.dim)[None].repeat(len(back), axis=0)
+        return self._rows([identities, -2 * back, back @ self.transports[1:]], self.bends, to_via)
 
     def _rows(self, jacobians: list[Array], bends: Array, via_jacobians: Array) -> Rows:
-        problem = self.problem
-        vias = [problem.whiteners @ via_jacobians, self.via_errors[..., None]]
+        # A user's manifold may return any memory layout, and Numba would compile for each.
         return Rows(
-            np.ascontiguousarray(np.concatenate([*jacobians, bends[..., None]], axis=2)),
+            tuple(map(np.ascontiguousarray, jacobians)),
+            np.ascontiguousarray(bends),
             self.weights,
-            np.ascontiguousarray(np.concatenate(vias, axis=2)),
-            problem.via_steps,
-            2 if problem.fixed_start else 0,
+            np.ascontiguousarray(self.problem.whiteners @ via_jacobians),
+            np.ascontiguousarray(self.via_errors),
+            self.problem.via_steps,
+            2 if self.problem.fixed_start else 0,
         )
 
     def _isotropic(self) -> bool:

@@ -40,13 +40,14 @@ class Problem:
 
     def via_errors(self, path: Array) -> Array:
         """Wⱼ Log_{μⱼ}(x_{*(j)}), (J, d)."""
-        return apply(self.whiteners, self.manifold.log(self.means, path[self.via_steps]))
+        at_vias = path.take(self.via_steps, axis=0)
+        return apply(self.whiteners, self.manifold.log(self.means, at_vias))
 
     def independent_parts(self) -> list[tuple[Factor, "Problem"]]:
         """One problem for each factor of a product, unless a covariance couples them."""
         factors = factors_of(self.manifold)
         if any(self.whiteners[:, t, : t.start].any() for _, _, t in factors[1:]):
-            factors = [Factor(self.manifold, slice(None), slice(None))]
+            return [(Factor(self.manifold, slice(None), slice(None)), self)]
         return [(factor, self._restricted_to(factor)) for factor in factors]
 
     def piecewise_geodesic(self) -> Array:

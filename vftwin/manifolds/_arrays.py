@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 from vftwin._errors import InputError
 from vftwin._types import Array
 
+FLOAT = np.dtype(np.float64)
+
 
 def as_floats(values: Any, name: str) -> Array:
-    """An array of floats. spatialmath's poses and rotations become rows of `[x y z] qx qy qz qw`."""
-    if type(values) is np.ndarray and values.dtype == np.float64:
+    """An array of floats. spatialmath's objects become rows of `[x y z] qx qy qz qw`."""
+    if type(values) is np.ndarray and values.dtype is FLOAT:
         return values
     if _is_spatialmath(values):
         return _from_spatialmath(values)
@@ -48,12 +50,11 @@ def batch_shape(first: Array, second: Array) -> tuple[int, ...]:
 
 def as_rows(vectors: Array, batch: tuple[int, ...]) -> Array:
     """A batch as one writable, contiguous table: Numba compiles anew for any other layout."""
-    size = vectors.shape[-1]
     if vectors.shape[:-1] != batch:
-        vectors = np.broadcast_to(vectors, (*batch, size))
+        vectors = np.broadcast_to(vectors, (*batch, vectors.shape[-1]))
     if not vectors.flags.carray:
         vectors = vectors.copy()
-    return vectors.reshape(-1, size)
+    return vectors if vectors.ndim == 2 else vectors.reshape(-1, vectors.shape[-1])
 
 
 def unit_rows(rows: Array, name: str) -> Array:

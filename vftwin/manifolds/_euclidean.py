@@ -36,9 +36,8 @@ class Euclidean(Manifold):
 
     def transport_matrix(self, base: ArrayLike, point: ArrayLike) -> Array:
         base, _ = self._points(base, point)
-        identities = np.empty((*base.shape, self.dim))
-        identities[...] = np.eye(self.dim)
-        return identities
+        identities = np.eye(self.dim).reshape(1, -1).repeat(base.size // self.dim, axis=0)
+        return identities.reshape(*base.shape, self.dim)
 
     def log_jacobians(self, base: ArrayLike, point: ArrayLike) -> tuple[Array, Array]:
         identities = self.transport_matrix(base, point)

@@ -46,26 +46,29 @@ class RoundManifold(Manifold):
         With φ = distance/radius, and P∥, P⊥ the projections along and across the geodesic:
         ∂/∂base = −(P∥ + φ cot φ P⊥) and ∂/∂point = (P∥ + φ/sin φ P⊥) Γ_{point→base}.
         """
-        transports = self.transport_matrix(base, point)
-        jacobians = np.empty((2, *transports.shape))
-        _jacobi_fields(
-            self.log(base, point).reshape(-1, self.dim),
-            transports.reshape(-1, self.dim, self.dim),
-            self._radius,
-            jacobians.reshape(2, -1, self.dim, self.dim),
-        )
-        return jacobians[0], jacobians[1]
+        base, point = self._points(base, point)
+        batch, dim = base.shape[:-1], self.dim
+        base, point = as_rows(base, batch), as_rows(point, batch)
+        logs = np.empty((len(base), dim))
+        transports, by_base, by_point = np.empty((3, len(base), dim, dim))
+        self._log(base, point, logs)
+        self._transport_matrix(base, point, transports)
+        _jacobi_fields(logs, transports, self._radius, by_base, by_point)
+        return by_base.reshape(*batch, dim, dim), by_point.reshape(*batch, dim, dim)
 
 
 def _run(row_kernel: RowKernel, first: Array, second: Array, *shape: int) -> Array:
     batch = batch_shape(first, second)
-    result = np.empty((*batch, *shape))
-    row_kernel(as_rows(first, batch), as_rows(second, batch), result.reshape(-1, *shape))
-    return result
+    first, second = as_rows(first, batch), as_rows(second, batch)
+    result = np.empty((len(first), *shape))
+    row_kernel(first, second, result)
+    return result if len(batch) == 1 else result.reshape(*batch, *shape)
 
 
 @kernel
-def _jacobi_fields(logs: Array, transports: Array, radius: float, jacobians: Array) -> None:
+def _jacobi_fields(
+    logs: Array, transports: Array, radius: float, by_base: Array, by_point: Array
+) -> None:
     count, dim = logs.shape
     for n in range(count):
         squared = 0.0
@@ -81,8 +84,8 @@ def _jacobi_fields(logs: Array, transports: Array, radius: float, jacobians: Arr
             for i in range(dim):
                 along_point += transports[n, j, i] * logs[n, i] * per_squared
             for i in range(dim):
-                jacobians[0, n, i, j] = (bend - 1.0) * logs[n, i] * along_base
-                jacobians[1, n, i, j] = (
+                by_base[n, i, j] = (bend - 1.0) * logs[n, i] * along_base
+                by_point[n, i, j] = (
                     spread * transports[n, j, i] + (1.0 - spread) * logs[n, i] * along_point
                 )
-            jacobians[0, n, j, j] -= bend
+            by_base[n, j, j] -= bend
