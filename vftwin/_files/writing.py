@@ -16,10 +16,10 @@ from vftwin._types import PathLike
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a draft beside `path`, with the same suffix; it replaces `path` if all goes well."""
     target = Path(os.path.realpath(path))
-    if target.exists() and not target.is_file():
-        raise InputError(f"{path}: cannot write here, it is a folder or a device")
-    draft = target.with_name(f".{uuid.uuid4().hex}{target.suffix}")
+    draft = target.parent / f".{uuid.uuid4().hex}{target.suffix}"
     try:
+        if target.exists() and not target.is_file():
+            raise InputError(f"{path}: cannot write here, it is a folder or a device")
         target.parent.mkdir(parents=True, exist_ok=True)
         yield draft
         draft.replace(target)

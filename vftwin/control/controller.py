@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vftwin._errors import HardwareFault
-from vftwin._poses import norm
+from vftwin._jit import kernel
+from vftwin._poses import dot, norm
 from vftwin._types import Array
 from vftwin.control.guide import Guide
 from vftwin.control.impedance import inertia_roots
@@ -22,11 +23,13 @@ from vftwin.control.tension import TensionAid
 
 
 class Readout(NamedTuple):
-    """The last tick, for the trace. Stiffness is across the path, at the PSM, in N/m."""
+    """The last tick, for the trace. Stiffness is a mean at the PSM, in N/m and N m/rad."""
 
     distance: float = math.nan
     requested_stiffness: float = 0.0
     rendered_stiffness: float = 0.0
+    requested_rotational_stiffness: float = 0.0
+    rendered_rotational_stiffness: float = 0.0
 
 
 class Controller:
@@ -99,15 +102,14 @@ class Controller:
         to_tool = hand_to_tool(self._base_rotation, arm.scale, tool)
         roots = inertia_roots(to_tool, arm.mtm_jacobian, arm.mtm_mass_matrix)
         pull = fuse([spring.pull(tool, roots, gain) for spring in self._springs])
-        paid = self.ledger.spring_share(pull.potential)
-        at_tool = paid * pull.wrench - pull.damping @ (to_tool @ arm.mtm_twist)
-        wanted = to_tool.T @ at_tool
+        paid = self.ledger.spring_shares(*pull.potentials.tolist())
+        wanted = _at_the_hand(to_tool, pull.wrench, paid, pull.damping, arm.mtm_twist)
         wrench = limited(wanted, self._held["right"], arm, self._settings)
         wrench *= self.ledger.affordable_share(wrench, arm.mtm_twist)
-
-        passed, asked = norm(wrench[:3]), norm(wanted[:3])
-        rendered = pull.stiffness * paid * (passed / asked if passed < asked else 1.0)
-        self.readout = Readout(pull.distance, pull.requested_stiffness, rendered)
+        stiffness = _stiffness_report(
+            pull.requested_stiffness, pull.stiffness, paid, wanted, wrench
+        )
+        self.readout = Readout(pull.distance, *stiffness)
         return wrench
 
     def _tensioning_wrench(self, left: ArmState, right: ArmState) -> Array:
@@ -116,3 +118,29 @@ class Controller:
         if not left.following:
             return wanted
         return limited(wanted, self._held["left"], left, self._settings)
+
+
+@kernel
+def _at_the_hand(
+    to_tool: Array, spring: Array, paid: tuple[float, float], damping: Array, hand_twist: Array
+) -> Array:
+    """Tᵀ (paid · spring − D T v)."""
+    tool_twist, wrench = np.empty(6), np.zeros(6)
+    for k in range(6):
+        tool_twist[k] = dot(to_tool[k], hand_twist)
+    for k in range(6):
+        at_tool = paid[k // 3] * spring[k] - dot(damping[k], tool_twist)
+        for i in range(6):
+            wrench[i] += to_tool[k, i] * at_tool
+    return wrench
+
+
+@kernel
+def _stiffness_report(
+    requested: Array, softened: Array, paid: tuple[float, float], wanted: Array, sent: Array
+) -> tuple[float, float, float, float]:
+    def rendered(half: int) -> float:
+        asked, passed = norm(wanted[3 * half : 3 * half + 3]), norm(sent[3 * half : 3 * half + 3])
+        return softened[half] * paid[half] * (passed / asked if passed < asked else 1.0)
+
+    return requested[0], rendered(0), requested[1], rendered(1)

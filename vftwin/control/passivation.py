@@ -8,6 +8,7 @@ from vftwin.control.state import PERIOD
 _RESERVE = 1.5e-3
 _OVERDRAFT = 0.25e-3
 _MOST_SAVINGS = 10e-3
+_KEPT_FOR_FORCE = 0.5e-3
 _LOOK_AHEAD = 3 * PERIOD
 
 
@@ -28,13 +29,21 @@ class EnergyLedger:
             self.energy -= dot(held_wrench, displacement(self._last_pose, pose))
         self._last_pose = pose
 
-    def spring_share(self, potential: float) -> float:
-        """How much of a spring that holds `potential` has been paid for: min(1, E/V)."""
+    def spring_shares(self, linear: float, angular: float) -> tuple[float, float]:
+        """How much of the force and of the torque is paid for, given their springs' energies.
+
+        Each is min(1, E/V), and the force is served first. Along a bend the attractor turns, so
+        a lagging wrist draws energy all the time, and would leave none for the position.
+        """
         # Without a cap, a long calm run would save up for a violent moment.
-        self.energy = min(self.energy, potential + _MOST_SAVINGS)
-        return min(max(self.energy / potential, 0.0), 1.0) if potential > 0 else 1.0
+        self.energy = min(self.energy, linear + angular + _MOST_SAVINGS)
+        return _share(self.energy, linear), _share(self.energy - linear - _KEPT_FOR_FORCE, angular)
 
     def affordable_share(self, wrench: Array, twist: Array) -> float:
         """How much of the final wrench the next ticks can pay for."""
         work, budget = dot(wrench, twist) * _LOOK_AHEAD, max(self.energy, 0.0)
         return budget / work if work > budget else 1.0
+
+
+def _share(energy: float, potential: float) -> float:
+    return 1.0 if energy >= potential else energy / potential if energy > 0 else 0.0

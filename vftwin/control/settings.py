@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field, model_validator
 
 from vftwin._settings import NonNegative, Positive, Settings
+from vftwin.fixtures._stiffness import FULL_STIFFNESS_PRECISION_POS, FULL_STIFFNESS_PRECISION_ROT
 
 
 class ControllerSettings(Settings):
@@ -16,10 +17,11 @@ class ControllerSettings(Settings):
     )
     variable_stiffness: bool = Field(True, description="If false, full stiffness everywhere.")
     precision_range: tuple[NonNegative, Positive] = Field(
-        (0.0, 1e5), description="λ⁻ and λ⁺: the precisions of no and of full stiffness, 1/m²."
+        (0.0, FULL_STIFFNESS_PRECISION_POS),
+        description="λ⁻ and λ⁺: the precisions of no and of full stiffness, 1/m².",
     )
     rotational_precision_range: tuple[NonNegative, Positive] = Field(
-        (0.0, 160.0), description="The same for rotation, 1/rad²."
+        (0.0, FULL_STIFFNESS_PRECISION_ROT), description="The same for rotation, 1/rad²."
     )
     fade_range: tuple[NonNegative, Positive] = Field(
         (1.5, 4.0), description="The Mahalanobis distances between which the fixture fades out."

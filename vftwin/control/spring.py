@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vftwin._errors import HardwareFault
-from vftwin._poses import norm
+from vftwin._jit import kernel
+from vftwin._poses import dot, norm
 from vftwin._types import Array
 from vftwin.control.guide import Attractor, Guide
 from vftwin.control.impedance import StiffnessLaw, cosine_fade, freed, modal, pose_error
@@ -21,14 +22,14 @@ _JUMP_RATIO, _JUMP_DISTANCE = 5.0, 0.001
 
 
 class Pull(NamedTuple):
-    """What a guide asks for, before passivation and limits."""
+    """What a guide asks for, before passivation and limits. Pairs are (linear, angular)."""
 
     wrench: Array
-    potential: float
+    potentials: Array
     damping: Array
     distance: float
-    requested_stiffness: float  # Mean over the directions of translation that are not free.
-    stiffness: float  # The same, once fast modes are softened.
+    requested_stiffness: Array  # Means over the directions that are not free.
+    stiffness: Array  # The same, once fast modes are softened.
     precision: Array  # The weight of the spring among several.
     damping_weight: float
 
@@ -37,7 +38,7 @@ class _Moment(NamedTuple):
     tick: int
     size: float
     stiffness: Array
-    precision: Array
+    weight: float
 
 
 class GuideSpring:
@@ -56,7 +57,7 @@ class GuideSpring:
         """Begin again from no force."""
         self._ramp = Ramp(self._settings.ramp_time)
         self._stiffest: deque[_Moment] = deque()
-        self._last: tuple[Array, Array] | None = None
+        self._last: tuple[list[float], list[float]] | None = None
 
     @property
     def spent(self) -> bool:
@@ -69,7 +70,7 @@ class GuideSpring:
         error = pose_error(tool, target)
         if distance is None:
             distance = math.sqrt(max(error[:3] @ precision[:3, :3] @ error[:3], 0.0))
-        if not math.isfinite(distance + error.sum() + precision.sum()):
+        if not math.isfinite(distance + norm(error) + norm(precision.ravel())):
             raise HardwareFault(f"invalid attractor: {type(self.guide).__name__} gave NaN")
         if self._has_jumped(tool, target):
             self._ramp.value = 0.0
@@ -82,20 +83,13 @@ class GuideSpring:
 
         free = np.zeros(3) if free_direction is None else free_direction
         fastest = settings.max_mode_frequency
-        requested = freed(now, free)
-        stiffness = modal(requested, inertia_roots, fastest, 1.0)
+        wrench, potentials, requested, stiffness = _stretch(
+            now, free, inertia_roots, fastest, error
+        )
         damping = modal(freed(held.stiffness, free), inertia_roots, fastest, 0.5)
-        wrench = stiffness @ error
-        held_directions = 2 + (1 - norm(free) ** 2) ** 2
+        damping *= 2 * settings.damping_ratio
         return Pull(
-            wrench=wrench,
-            potential=float(wrench @ error) / 2,
-            damping=2 * settings.damping_ratio * damping,
-            distance=distance,
-            requested_stiffness=_linear_trace(requested) / held_directions,
-            stiffness=_linear_trace(stiffness) / held_directions,
-            precision=weight,
-            damping_weight=_size(held.precision),
+            wrench, potentials, damping, distance, requested, stiffness, weight, held.weight
         )
 
     def _attractor(self, tool: Array) -> Attractor:
@@ -112,15 +106,16 @@ class GuideSpring:
         raise HardwareFault(f"invalid attractor: {type(self.guide).__name__} must give {problem}")
 
     def _has_jumped(self, tool: Array, target: Array) -> bool:
-        last, self._last = self._last, (tool[:3], target[:3].copy())
+        last, self._last = self._last, (tool[:3].tolist(), target[:3].tolist())
         if last is None:
             return False
-        return norm(target[:3] - last[1]) > _JUMP_RATIO * norm(tool[:3] - last[0]) + _JUMP_DISTANCE
+        tool_step, target_step = map(math.dist, last, self._last)
+        return target_step > _JUMP_RATIO * tool_step + _JUMP_DISTANCE
 
     def _delayed(self, stiffness: Array, precision: Array) -> _Moment:
         """The stiffest moment within the delay. Damping designed for it falls that much later."""
         self._tick += 1
-        moment = _Moment(self._tick, _size(stiffness), stiffness, precision)
+        moment = _Moment(self._tick, _size(stiffness), stiffness, _size(precision))
         while self._stiffest and self._stiffest[-1].size <= moment.size:
             self._stiffest.pop()
         self._stiffest.append(moment)
@@ -146,11 +141,11 @@ def fuse(pulls: Sequence[Pull]) -> Pull:
     damping_weights = [pull.damping_weight for pull in pulls]
     return Pull(
         wrench=wrench,
-        potential=float(shares @ [pull.potential for pull in pulls]),
+        potentials=shares @ [pull.potentials for pull in pulls],
         damping=np.tensordot(_shares(damping_weights), [pull.damping for pull in pulls], 1),
         distance=min(pull.distance for pull in pulls),
-        requested_stiffness=float(shares @ [pull.requested_stiffness for pull in pulls]),
-        stiffness=float(shares @ [pull.stiffness for pull in pulls]),
+        requested_stiffness=shares @ [pull.requested_stiffness for pull in pulls],
+        stiffness=shares @ [pull.stiffness for pull in pulls],
         precision=precision,
         damping_weight=sum(damping_weights),
     )
@@ -160,9 +155,25 @@ def _shares(weights: list[float]) -> Array:
     return np.array(weights) / (sum(weights) or 1.0)
 
 
+@kernel
 def _size(matrix: Array) -> float:
-    return sum(matrix.diagonal().tolist())
+    return np.trace(matrix)
 
 
-def _linear_trace(matrix: Array) -> float:
-    return sum(matrix.diagonal()[:3].tolist())
+@kernel
+def _stretch(
+    stiffness: Array, free: Array, roots: tuple[Array, Array], fastest: float, error: Array
+) -> tuple[Array, Array, Array, Array]:
+    """The spring's wrench and energies, and its mean stiffness before and after softening."""
+    requested = freed(stiffness, free)
+    softened = modal(requested, roots, fastest, 1.0)
+    directions = (2 + (1 - dot(free, free)) ** 2, 3.0)
+    wrench, potentials, before, after = np.empty(6), np.zeros(2), np.zeros(2), np.zeros(2)
+    for k in range(6):
+        wrench[k] = dot(softened[k], error)
+        potentials[k // 3] += wrench[k] * error[k] / 2
+        before[k // 3] += requested[k, k] / directions[k // 3]
+        after[k // 3] += softened[k, k] / directions[k // 3]
+    for half in range(2):
+        potentials[half] = max(potentials[half], 0.0)  # Coupling can make one half negative.
+    return wrench, potentials, before, after

@@ -36,6 +36,11 @@ def psm_joints(links: Links, tip_in_base: Array, previous_roll: float) -> Array:
     return joints
 
 
+@kernel
+def psm_pose(links: Links, base: Array, tip: Array, joints: Array) -> Array:
+    return compose(base, compose(link_poses(links, joints)[-1], tip))
+
+
 class Psm:
     """A PSM where it stands. Poses are those of its tip in the camera frame."""
 
@@ -48,8 +53,7 @@ class Psm:
         self.upper = self.model.links["upper"].copy()
 
     def pose(self, joints: Array) -> Array:
-        last_link = link_poses(self.model.links, joints)[-1]
-        return compose(self.base_in_camera, compose(last_link, self.model.tip_in_last_link))
+        return psm_pose(self.model.links, self.base_in_camera, self.model.tip_in_last_link, joints)
 
     def joints(self, pose: Array, previous_roll: float = 0.0) -> Array:
         return psm_joints(self.model.links, compose(self._camera_in_base, pose), previous_roll)

@@ -59,10 +59,10 @@ class Instrument:
 
     def bear(self, load: Load) -> None:
         psm = self.kinematics
-        force = rotate(conjugate(psm.base_in_camera[3:]), load.force)
+        tip, blade = psm.model.tip_in_last_link, jaws().length
         self._closing_torque = load.closing_torque
         self._weight, self._reaction = _static_torques(
-            self._links, self.joints, psm.model.tip_in_last_link, jaws().length, force
+            self._links, self.joints, psm.base_in_camera, tip, blade, load.force
         )
 
     def drive(self) -> None:
@@ -82,16 +82,16 @@ class Instrument:
 
 @kernel
 def _static_torques(
-    links: Links, joints: Array, tip: Array, blade_length: float, force: Array
+    links: Links, joints: Array, base: Array, tip: Array, blade_length: float, force: Array
 ) -> tuple[Array, Array]:
     """The torques that carry the arm's weight, and those that a force at the tips exerts."""
     poses = link_poses(links, joints)
     weight = gravity_torque(links, poses, joint_twists(links, poses, poses[-1, :3]))
     tool = compose(poses[-1], tip)
     at_tips = joint_twists(links, poses, tool[:3] + axis(tool, 2) * blade_length)
-    reaction = np.empty(6)
+    reaction, force_in_base = np.empty(6), rotate(conjugate(base[3:]), force)
     for i in range(6):
-        reaction[i] = dot(at_tips[i, :3], force)
+        reaction[i] = dot(at_tips[i, :3], force_in_base)
     return weight, reaction
 
 

@@ -33,7 +33,7 @@ class Phantom:
         self.centre = np.array(settings.centre_mm) * 1e-3
         self.axes = np.ascontiguousarray(ROOM_IN_DISPLAY.as_matrix().T)  # Rows: right, away, up.
         self.half_size = np.array(settings.size_mm) * 0.5e-3
-        self.layer_depths = np.cumsum(settings.layers_mm) * 1e-3
+        self.layer_depths = (np.cumsum(settings.layers_mm) * 1e-3).tolist()
         self.curvature = 1e3 / settings.dome_radius_mm if settings.dome_radius_mm else 0.0
         self._tilt = math.radians(scenario.tool.tilt_deg)
         self.cutting_depth = scenario.tool.depth_mm * 1e-3

@@ -1,6 +1,7 @@
 """How the tissue answers the tools: it pushes back, resists the blades, stretches and parts."""
 
 import math
+from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +62,7 @@ class Tissue:
         else:
             self._snipping = False
 
-        layers = 1 + int(np.searchsorted(phantom.layer_depths, depth)) if inside else 0
+        layers = 1 + bisect_left(phantom.layer_depths, depth) if inside else 0
         push = self._settings.stiffness * tip_depth * phantom.normal_at(tips)
         return Load(push, self._settings.cutting_force * layers * reach)
 
