@@ -1,0 +1,96 @@
+"""`vftwin teach`."""
+
+import shlex
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+import click
+
+from vftwin._errors import HardwareFault, InputError
+from vftwin.cli._operators import check_operator, unhurried
+from vftwin.cli._options import backend_option, scenario_argument, seed_option, set_option
+
+_HOW_AT_A_ROBOT = (
+    "Move the tool to each pose in turn. The pedal or Enter records it, U drops the last one,\n"
+    "F tries the fixture, and Q ends."
+)
+_NOT_TABLES = (".json", ".yaml", ".yml")
+
+
+@click.command("teach")
+@scenario_argument
+@click.option("-o", "--out", metavar="VIA.csv", required=True, help="The via points to write.")
+@backend_option
+@click.option(
+    "--operator",
+    "operator_name",
+    type=click.Choice(["keyboard", "scripted", "human"]),
+    help="Who holds the MTM.  [default: keyboard in the twin, human on a robot]",
+)
+@seed_option
+@set_option
+def command(
+    source: str,
+    out: str,
+    backend: str,
+    operator_name: str | None,
+    seed: int,
+    assignments: tuple[str, ...],
+) -> None:
+    """Record via points by teleoperation, with no fixture active.
+
+    The file is saved after every change. SCENARIO is skin, blue, white, curved or a YAML file.
+    """
+    from vftwin.cli._terminal_keys import terminal_keys
+    from vftwin.envs.backends import backend_class
+    from vftwin.envs.controls import TeachingControls
+    from vftwin.envs.lesson import Lesson
+    from vftwin.envs.loop import ControlLoop
+    from vftwin.envs.trial import run_trial
+    from vftwin.operators.teacher import ScriptedTeacher
+    from vftwin.task.scenario_file import load_scenario, parse_overrides
+
+    if Path(out).suffix.lower() in _NOT_TABLES:
+        raise InputError(f"--out {out}: via points are a table; give a name that ends in .csv")
+    scenario = load_scenario(source, parse_overrides(assignments))
+    device = backend_class(backend)
+    operator_name = operator_name or ("human" if device.has_person else "keyboard")
+    check_operator(operator_name, device.has_person)
+    scripted = operator_name == "scripted"
+    scenario = scenario if scripted else unhurried(scenario)
+    operator = ScriptedTeacher(scenario, seed) if scripted else None
+
+    with ExitStack() as stack:
+        lesson = stack.enter_context(Lesson(out, refit=not scripted))
+        controls = TeachingControls(lesson, operator, partial(click.echo, err=True))
+        typed = stack.enter_context(terminal_keys()) if device.has_person else list
+        loop = stack.enter_context(ControlLoop(scenario, device, fixture=None))
+
+        def after_tick(loop: ControlLoop) -> None:
+            if device.has_person and len(loop.trace) == 1:
+                click.echo(_HOW_AT_A_ROBOT, err=True)
+            for key in typed():
+                controls.press(key, loop)
+            controls.after_tick(loop)
+            if controls.finished:
+                raise KeyboardInterrupt
+
+        outcome = run_trial(loop, operator, seed, after_tick).summary["outcome"]
+
+    if outcome == "timeout":
+        click.echo(f"The time_limit of {scenario.time_limit:g} s ended the session.")
+    click.echo(_farewell(len(lesson.poses), source, out, backend, operator_name))
+    if loop.fault is not None:
+        raise HardwareFault(str(loop.fault))
+
+
+def _farewell(count: int, source: str, out: str, backend: str, operator_name: str) -> str:
+    if count == 0:
+        return f"No via point was recorded, so {out} was not written."
+    if count == 1:
+        return f"Wrote 1 via point to {out}. A fixture needs at least two."
+    run = ["vftwin", "run", source, "--fixture", out]
+    run += ["--backend", backend] * (backend != "sim")
+    run += ["--operator", "keyboard"] * (operator_name == "keyboard")
+    return f"Wrote {count} via points to {out}. To cut with them:\n  {shlex.join(run)} --out out"

@@ -1,0 +1,39 @@
+"""`vftwin/Assist-v0`."""
+
+from vftwin._types import Array
+from vftwin.backend import Hand
+from vftwin.envs.base import LoopEnv
+from vftwin.operators.scripted import ScriptedOperator
+
+
+class AssistEnv(LoopEnv):
+    """The scripted operator cuts, or on a robot a person, and the agent scales the assistance.
+
+    Action:
+        One number in [−1, 1]. The fixture's stiffness is multiplied by 1 + action: −1 is none, 0
+        the scenario's own, 1 twice that. The factor ramps, and passivation and limits follow it.
+
+    Observation and reward:
+        Those of `CuttingEnv`.
+
+    Episode end:
+        Terminated when the operator has withdrawn, or by a fault. Truncated at the scenario's
+        `time_limit`. The last `info` holds the run's summary.
+    """
+
+    def _action_size(self) -> int:
+        return 1
+
+    def _begin(self, seed: int) -> None:
+        if self._loop.twin:
+            self._operator = ScriptedOperator(self._loop.scenario, seed)
+
+    def _take(self, action: Array) -> None:
+        self._loop.controller.stiffness_gain = 1 + float(action[0])
+
+    def _hands(self) -> dict[str, Hand]:
+        assert self._loop.twin is not None
+        return self._operator.act(self._loop.twin.scene())
+
+    def _is_done(self) -> bool:
+        return self._operator.finished

@@ -1,0 +1,183 @@
+"""What both Gymnasium environments share: all but the meaning of the action."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import gymnasium
+import numpy as np
+from gymnasium.spaces import Box
+from gymnasium.utils import EzPickle
+from numpy.typing import ArrayLike, NDArray
+
+from vftwin._errors import InputError
+from vftwin._files.text import quoted
+from vftwin._poses import norm
+from vftwin._types import Array, PathLike
+from vftwin.backend import Backend, Hand
+from vftwin.control.state import PERIOD, RATE
+from vftwin.envs.fixture_choice import FixtureArgument
+from vftwin.envs.loop import ControlLoop
+from vftwin.envs.observation import Observer
+from vftwin.envs.summary import summarise
+from vftwin.task.cut import Cut
+from vftwin.task.scenario import Scenario
+from vftwin.task.scenario_file import load_scenario
+
+Vector: TypeAlias = NDArray[np.float32]
+
+_DEFAULT_TICKS = 10
+_OFFSET_COST, _DAMAGE_COST = 0.1, 0.02  # Per mm.
+_FORCE_COST = 0.005  # Per N s.
+_BONUS = {"completed": 1.0, "fault": -1.0}
+
+
+class LoopEnv(gymnasium.Env[Vector, Vector], EzPickle, ABC):
+    """A step is `ticks_per_step` ticks of the control loop, under one action.
+
+    Args:
+        scenario: A shipped name or a YAML file.
+        backend: `"sim"`, `"hw"`, another registered name, or a `Backend` subclass.
+        fixture: True for the scenario's own, None or False for none, or else a file, a `Fixture`,
+            `ViaPoints`, a `Guide` or a list of those.
+        overrides: Values of the scenario by dotted key, such as `{"controller.max_force": 2}`.
+        ticks_per_step: The loop ticks at 200 Hz, so the default of 10 gives 20 steps a second.
+        render_mode: `"rgb_array"`, `"human"` or None.
+    """
+
+    metadata = {"render_modes": [], "render_fps": RATE / _DEFAULT_TICKS}  # noqa: RUF012
+
+    def __init__(
+        self,
+        scenario: PathLike | Scenario = "skin",
+        backend: str | type[Backend] = "sim",
+        fixture: FixtureArgument = True,
+        overrides: Mapping[str, Any] | None = None,
+        ticks_per_step: int = _DEFAULT_TICKS,
+        render_mode: str | None = None,
+    ) -> None:
+        EzPickle.__init__(self, scenario, backend, fixture, overrides, ticks_per_step, render_mode)
+        if not isinstance(ticks_per_step, Integral) or ticks_per_step < 1:
+            raise InputError(
+                f"ticks_per_step: expected a whole number from 1, found {quoted(ticks_per_step)}"
+            )
+        if render_mode not in (None, *self.metadata["render_modes"]):
+            raise InputError(
+                f"render_mode: expected 'rgb_array', 'human' or None, found {quoted(render_mode)}"
+            )
+        if not isinstance(overrides, Mapping | None):
+            raise InputError(f"overrides: expected a dictionary, found {quoted(overrides)}")
+        self.render_mode = render_mode
+        self.metadata = {**self.metadata, "render_fps": RATE / ticks_per_step}
+        self._ticks_per_step = ticks_per_step
+        self._loop = ControlLoop(load_scenario(scenario, overrides), backend, fixture)
+        self._observer = Observer(self._loop)
+        self._running = False
+        self.observation_space = self._observer.space
+        self.action_space = Box(-1.0, 1.0, (self._action_size(),), np.float32)
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Vector, dict[str, Any]]:
+        super().reset(seed=seed)
+        self._running = False
+        # A seed that is given means what `vftwin run --seed` means.
+        self._seed = int(self.np_random.integers(2**62)) if seed is None else seed
+        self._loop.reset(self._seed)
+        self._score, self._scored_size = 0.0, (0, 0)
+        self._begin(self._seed)
+        self._running = True
+        return self._observer.observe(), self._info()
+
+    def step(self, action: ArrayLike) -> tuple[Vector, float, bool, bool, dict[str, Any]]:
+        if not self._running:
+            raise gymnasium.error.ResetNeeded("no episode is running: call reset() before step()")
+        loop, ending, impulse = self._loop, None, 0.0
+        try:
+            self._take(self._checked(action))
+            for _ in range(self._ticks_per_step):
+                loop.tick(self._hands() if loop.twin else {})
+                impulse += norm(loop.wrenches["right"][:3]) * PERIOD
+                if ending := self._ending():
+                    break
+        except BaseException:
+            if loop.backend.has_person:
+                loop.release()
+            raise
+
+        observation, info = self._observer.observe(), self._info()
+        if ending:
+            self._running = False
+            loop.release()
+            info |= summarise(loop, ending, self._seed, 0.0)
+            del info["wall_time_s"]  # It is the agent's as much as the loop's, and never repeats.
+        reward = 0.0
+        if loop.twin:
+            reward = self._progress(loop.twin.tissue.cut) - _FORCE_COST * impulse
+            reward += _BONUS.get(info.get("outcome", ""), 0.0)
+        return observation, reward, ending in ("finished", "fault"), ending == "timeout", info
+
+    def close(self) -> None:
+        self._running = False
+        self._loop.close()
+
+    @abstractmethod
+    def _action_size(self) -> int: ...
+
+    @abstractmethod
+    def _begin(self, seed: int) -> None:
+        """Prepare an episode, once the loop has been reset."""
+
+    @abstractmethod
+    def _take(self, action: Array) -> None:
+        """Accept an action, checked and clipped, for the coming ticks."""
+
+    @abstractmethod
+    def _hands(self) -> Mapping[str, Hand]:
+        """The hands for the coming tick. Only called in the twin."""
+
+    @abstractmethod
+    def _is_done(self) -> bool:
+        """Whether whoever cuts has finished. Only called in the twin."""
+
+    def _checked(self, action: ArrayLike) -> Array:
+        try:
+            values = np.asarray(action, float)
+        except (TypeError, ValueError):
+            raise InputError(f"action: expected numbers, found {quoted(action)}") from None
+        if values.shape != self.action_space.shape:
+            raise InputError(
+                f"action: expected the shape {self.action_space.shape}, found {values.shape}"
+            )
+        if not np.isfinite(values).all():
+            raise InputError(f"action: expected finite numbers, found {values.tolist()}")
+        return values.clip(-1.0, 1.0)
+
+    def _ending(self) -> str | None:
+        loop = self._loop
+        if loop.fault is not None:
+            return "fault"
+        if loop.state.finished or (loop.twin and self._is_done()):
+            return "finished"
+        return "timeout" if loop.state.time >= loop.scenario.time_limit else None
+
+    def _info(self) -> dict[str, Any]:
+        twin = self._loop.twin
+        covered = float(twin.tissue.cut.covered) if twin else None
+        return {"time_s": float(self._loop.state.time), "covered": covered}
+
+    def _progress(self, cut: Cut) -> float:
+        """The change of the cut's score since the last step."""
+        size = (len(cut.snips), len(cut.snips[-1].places) if cut.snips else 0)
+        if size == self._scored_size:
+            return 0.0
+        before, self._score, self._scored_size = self._score, _score(cut), size
+        return self._score - before
+
+
+def _score(cut: Cut) -> float:
+    metrics = {name: value or 0.0 for name, value in cut.metrics().items()}
+    overrun = max(metrics["cut_start_error_mm"], 0.0) + max(metrics["cut_end_error_mm"], 0.0)
+    damage = overrun + metrics["deep_cut_mm"]
+    return float(cut.covered) - _OFFSET_COST * metrics["cut_offset_mm"] - _DAMAGE_COST * damage
