@@ -117,6 +117,12 @@ def test_as_many_via_points_as_the_steps_hold():
     assert distance(SO3(), fit.mean[fit.via_steps], means).max() < 1e-9
 
 
+def test_via_points_tighter_than_a_float_resolves():
+    fit, looser = (fit_lqt(Pose(), POSES, each, control_cost=1e-12) for each in (1e-40, 1e-12))
+    assert fit.converged
+    assert distance(Pose(), fit.mean, looser.mean).max() < 1e-7
+
+
 def test_the_arguments_are_left_as_they_were():
     means, covariances = -2 * POSES, position_only_at(2)
     means.flags.writeable = covariances.flags.writeable = False

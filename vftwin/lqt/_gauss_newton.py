@@ -40,8 +40,9 @@ def solve(problem: Problem, max_iterations: int) -> Solution:
 def _descend(path: Path, max_iterations: int) -> tuple[Path, int, bool]:
     resolution = _resolution(path)
     small_step = STEP_TOLERANCE * _lengths(path) + resolution
-    # What rounding the poses to floats costs. With a large R and many steps it is not negligible.
-    rounding_cost = float(resolution**2 @ path.weights) * len(path.poses)
+    # What rounding the poses to floats costs: much, with a huge R or tiny variances.
+    stiffness = path.weights * len(path.poses) + (path.problem.whiteners**2).sum(axis=(0, 1))
+    rounding_cost = float(resolution**2 @ stiffness)
     previous_size = math.inf
     for iteration in range(1, max_iterations + 1):
         step, decrease = Factorization(path.exact_rows()).solve()
