@@ -1,6 +1,7 @@
 """`vftwin analyze`: the paper's statistics for a study, simulated or real."""
 
 import json
+import os
 from pathlib import Path
 
 import click
@@ -9,6 +10,8 @@ from vftwin._errors import InputError
 
 _FILE = click.Path(path_type=Path)
 _OUTPUTS = ("report.html", "analysis.json", "metrics.csv")
+# The folder of `vftwin study` has a report.html with more in it than an analysis can give.
+_OUTPUTS_BESIDE_A_STUDY = ("analysis.html", *_OUTPUTS[1:])
 
 
 @click.command("analyze")
@@ -44,8 +47,7 @@ def command(
     inputs = [path for path in (trials, sus, tlx, emg) if path]
     if not inputs:
         raise click.UsageError("Give TRIALS.csv, or one of --sus, --tlx and --emg.")
-    if out:
-        _refuse_to_overwrite(inputs, out)
+    outputs = _outputs(out, inputs) if out else []
 
     from vftwin._files.tables import write_table
     from vftwin._files.writing import make_folder, write_json, write_text
@@ -73,7 +75,8 @@ def command(
     if out:
         from vftwin.report.study import render_report
 
-        report, results, table = (make_folder(out) / name for name in _OUTPUTS)
+        make_folder(out)
+        report, results, table = outputs
         write_text(report, render_report(analysis))
         write_json(results, analysis.to_json())
         write_table(table, list(analysis.trials), analysis.trials.to_numpy(object))
@@ -85,8 +88,10 @@ def command(
         click.echo(f"Report: {report}", err=True)
 
 
-def _refuse_to_overwrite(inputs: list[Path], folder: Path) -> None:
-    outputs = {(folder / name).resolve() for name in _OUTPUTS}
+def _outputs(folder: Path, inputs: list[Path]) -> list[Path]:
+    names = _OUTPUTS_BESIDE_A_STUDY if os.path.lexists(folder / "study.json") else _OUTPUTS
+    outputs = [folder / name for name in names]
     for path in inputs:
-        if path.resolve() in outputs:
+        if path.resolve() in map(Path.resolve, outputs):
             raise InputError(f"{path}: --out would overwrite this input; choose another folder")
+    return outputs

@@ -142,6 +142,34 @@ def _differences_table(result: MetricResult, decimals: int) -> Table:
     return Table("Paired differences", header, rows)
 
 
+def effects_section(analysis: Analysis, metrics: Iterable[str]) -> Section:
+    """Every fixture against none, a line for each, with the paper's difference if it has one."""
+    tables, notes = [], []
+    for metric in (name for name in metrics if name in analysis.metrics):
+        rows, decimals = [], _decimals(analysis.metrics[metric])
+        for condition, results in analysis.conditions.items():
+            result, label = results[metric], condition or "Fixture"
+            if test := result.difference:
+                means = [_mean_and_sd(result.summary(level), decimals) for level in LEVELS]
+                estimate = [_number(test.mean, decimals), _interval(test.ci, decimals)]
+                rows.append([label, *means, *estimate, _p(test.p)])
+            if result.excluded:
+                notes.append(f"{metric}, {label}: without {', '.join(result.excluded)}.")
+        if rows and (published := paper.PUBLISHED.get(metric)):
+            figures, places = [published.figure(level) for level in LEVELS], published.decimals
+            means = [" ± ".join(_number(x, places) for x in figure) for figure in figures]
+            difference = _number(figures[1][0] - figures[0][0], places)
+            _, p = published.anova.get("fixture", (None, _NOTHING))
+            rows.append(["Paper", *means, difference, _NOTHING, p])
+        if rows:
+            tables.append(
+                Table(metric, ["", "Without", "With", "Difference", "95 % CI", "p"], rows)
+            )
+    if not tables:
+        notes.append("Fewer than two participants have every condition, so nothing is tested.")
+    return Section("The fixture's effect", tables, notes)
+
+
 def whose(analysis: Analysis) -> str:
     """What to call the study's figures where they stand beside the paper's."""
     return "Simulated" if analysis.simulated else "This study"

@@ -69,11 +69,16 @@ def one_spelling(rows: pd.DataFrame) -> pd.DataFrame:
     for key in ("participant", "phantom", "condition"):
         usual: dict[str, str] = {}
         spellings = {
-            name: usual.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+            name: usual.setdefault(folded(name), name)
             for name, _ in Counter(rows[key]).most_common()
         }
         respelled[key] = rows[key].map(spellings)
     return rows.assign(**respelled)
+
+
+def folded(name: str) -> str:
+    """What all spellings of a name have in common."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
 
 def printable(name: str) -> str:

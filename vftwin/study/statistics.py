@@ -78,9 +78,14 @@ def repeated_measures_anova(cells: Array) -> dict[str, Effect]:
         `fixture`, `phantom` and `interaction`; only the first for one phantom, and none for fewer
         than two participants.
     """
-    n, levels, phantoms = cells.shape
-    if n < 2:
+    if len(cells) < 2:
         return {}
+    return {name: _effect(scores) for name, scores in contrast_scores(cells).items()}
+
+
+def contrast_scores(cells: Array) -> dict[str, Array]:
+    """For each effect, its (participants, k) contrasts, in units of the largest cell."""
+    n, levels, phantoms = cells.shape
     # Row 0 of a full Helmert matrix averages over a factor; the others contrast its levels.
     by_fixture = linalg.helmert(levels, full=True)
     by_phantom = linalg.helmert(phantoms, full=True)
@@ -90,7 +95,7 @@ def repeated_measures_anova(cells: Array) -> dict[str, Effect]:
         "interaction": np.kron(by_fixture[1:], by_phantom[1:]),
     }
     scaled = cells.reshape(n, -1) / (np.abs(cells).max() or 1.0)
-    return {name: _effect(scaled @ rows.T) for name, rows in contrasts.items() if len(rows)}
+    return {name: scaled @ rows.T for name, rows in contrasts.items() if len(rows)}
 
 
 def _effect(scores: Array) -> Effect:

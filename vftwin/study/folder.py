@@ -1,0 +1,104 @@
+"""A study on disk: its design in `study.json`, and a file in `trials/` for each finished trial.
+
+A trial's file appears whole or not at all, and nothing else says what is done. So a study can be
+killed at any moment, and the order in which its trials finish leaves no trace.
+"""
+
+from collections.abc import Iterator
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import pydantic
+
+from vftwin._errors import InputError
+from vftwin._files.documents import check_format_version, read_json
+from vftwin._files.writing import make_folder, write_json
+from vftwin._types import PathLike
+from vftwin.study.design import Design, PlannedTrial, differences
+from vftwin.study.trials import FORMAT_VERSION
+from vftwin.study.workers import Failure
+
+FAILED = "failed"
+_OUTPUTS = ("trials.csv", "power.csv", "report.html", "trials")
+_WAY_OUT = "choose another --out"
+
+
+class StudyFolder:
+    """Begins the study in `path`, or takes up the one there if it has the same design."""
+
+    def __init__(self, path: PathLike, design: Design) -> None:
+        self.path, self.design = make_folder(path), design
+        manifest, version = self.path / "study.json", metadata.version("vftwin")
+        if manifest.exists():
+            self._refuse_other_settings(manifest, version)
+            return
+        for name in _OUTPUTS:
+            if (self.path / name).exists():
+                raise InputError(f"{self.path / name}: a study would overwrite it; {_WAY_OUT}")
+        write_json(
+            manifest,
+            {
+                "format_version": FORMAT_VERSION,
+                "simulated": True,
+                "vftwin_version": version,
+                "design": design.model_dump(mode="json"),
+            },
+        )
+
+    def pending(self) -> Iterator[PlannedTrial]:
+        return (trial for trial in self.design.trials() if not self._is_recorded(trial))
+
+    def record(self, trial: PlannedTrial, result: dict[str, Any] | Failure) -> None:
+        if isinstance(result, Failure):
+            result = {"seed": trial.seed, "outcome": FAILED, "fault": result.cause}
+        content = {"format_version": FORMAT_VERSION, **trial.keys, "summary": result}
+        write_json(self._file(trial), content)
+
+    def summary(self, trial: PlannedTrial) -> dict[str, Any]:
+        path, again = self._file(trial), "delete the file to run the trial again"
+        try:
+            content = read_json(path)
+        except InputError as error:
+            raise InputError(f"{error}; {again}") from None
+        check_format_version(content, FORMAT_VERSION, path)
+        summary = content.get("summary")
+        is_this_trial = isinstance(summary, dict) and summary.get("seed") == trial.seed
+        if not is_this_trial or any(content.get(key) != its for key, its in trial.keys.items()):
+            raise InputError(f"{path}: this is not the trial that study.json plans here; {again}")
+        return content["summary"]
+
+    def _file(self, trial: PlannedTrial) -> Path:
+        return self.path / "trials" / f"{trial.participant}-{trial.position:02d}.json"
+
+    def _is_recorded(self, trial: PlannedTrial) -> bool:
+        path = self._file(trial)
+        return path.is_file() and path.stat().st_size > 0  # A power cut can leave it empty.
+
+    def _refuse_other_settings(self, manifest: Path, version: str) -> None:
+        design, begun_with = read_manifest(manifest)
+        then, now = (each.model_dump(mode="json") for each in (design, self.design))
+        for key, old, new in differences(then, now):
+            raise InputError(
+                f"{manifest}: this study has other settings: {key} was {old}, and is now {new}. "
+                f"Repeat its settings to resume it, or {_WAY_OUT}"
+            )
+        if begun_with != version and any(self.pending()):
+            raise InputError(
+                f"{manifest}: it was begun with vftwin {begun_with}, and this is {version}, "
+                f"whose twin may differ. Finish it with that version, or {_WAY_OUT}"
+            )
+
+
+def read_manifest(path: PathLike) -> tuple[Design, str]:
+    """The design in a `study.json`, and the version of vftwin that began the study."""
+    content = read_json(path)
+    check_format_version(content, FORMAT_VERSION, path)
+    try:
+        return Design.model_validate(content.get("design")), str(content.get("vftwin_version"))
+    except pydantic.ValidationError as error:
+        problem = error.errors()[0]
+        key = ".".join(map(str, ("design", *problem["loc"])))
+        raise InputError(
+            f"{path}, key {key}: not as `vftwin study` writes it ({problem['msg']}); {_WAY_OUT}"
+        ) from None
