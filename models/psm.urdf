@@ -21,9 +21,16 @@
     </inertial>
     <visual>
       <geometry>
-        <box size="0.11 0.14 0.11" />
+        <box size="0.1 0.12 0.1" />
       </geometry>
-      <origin xyz="0 -0.5 0" rpy="0 0 0" />
+      <origin xyz="0 -0.42 0" rpy="0 0 0" />
+      <material name="dark" />
+    </visual>
+    <visual>
+      <geometry>
+        <cylinder radius="0.03" length="0.2" />
+      </geometry>
+      <origin xyz="0 -0.42 -0.1" rpy="3.14159265359 0 3.14159265359" />
       <material name="dark" />
     </visual>
   </link>
@@ -42,10 +49,73 @@
     </inertial>
     <visual>
       <geometry>
-        <cylinder radius="0.03" length="0.27" />
+        <cylinder radius="0.03" length="0.16" />
       </geometry>
-      <origin xyz="0 0 0.295" rpy="0 0 0" />
+      <origin xyz="0 0 0.28" rpy="0 0 0" />
       <material name="shell" />
+    </visual>
+    <visual>
+      <geometry>
+        <cylinder radius="0.016" length="0.07" />
+      </geometry>
+      <origin xyz="0 0.035 0.2" rpy="-1.570796326795 1.570796326795 0" />
+      <material name="accent" />
+    </visual>
+    <visual>
+      <geometry>
+        <cylinder radius="0.012" length="0.059775252989" />
+      </geometry>
+      <origin xyz="0.029552020666 0.07 0.195533648913" rpy="3.14159265359 1.420796326795 3.14159265359" />
+      <material name="steel" />
+    </visual>
+    <visual>
+      <geometry>
+        <cylinder radius="0.012" length="0.059775252989" />
+      </geometry>
+      <origin xyz="0.086016268006 0.07 0.178067210404" rpy="3.14159265359 1.120796326795 3.14159265359" />
+      <material name="steel" />
+    </visual>
+    <visual>
+      <geometry>
+        <cylinder radius="0.012" length="0.059775252989" />
+      </geometry>
+      <origin xyz="0.134796938302 0.07 0.144694558318" rpy="3.14159265359 0.820796326795 3.14159265359" />
+      <material name="steel" />
+    </visual>
+    <visual>
+      <geometry>
+        <cylinder radius="0.012" length="0.059775252989" />
+      </geometry>
+      <origin xyz="0.171536599559 0.07 0.098396772275" rpy="3.14159265359 0.520796326795 3.14159265359" />
+      <material name="steel" />
+    </visual>
+    <visual>
+      <geometry>
+        <cylinder radius="0.012" length="0.059775252989" />
+      </geometry>
+      <origin xyz="0.192953407257 0.07 0.043309495614" rpy="3.14159265359 0.220796326795 3.14159265359" />
+      <material name="steel" />
+    </visual>
+    <visual>
+      <geometry>
+        <cylinder radius="0.012" length="0.059775252989" />
+      </geometry>
+      <origin xyz="0.197134261748 0.07 -0.015646489303" rpy="-3.14159265359 0.079203673205 0" />
+      <material name="steel" />
+    </visual>
+    <visual>
+      <geometry>
+        <cylinder radius="0.012" length="0.059775252989" />
+      </geometry>
+      <origin xyz="0.183705699753 0.07 -0.073204819929" rpy="-3.14159265359 0.379203673205 0" />
+      <material name="steel" />
+    </visual>
+    <visual>
+      <geometry>
+        <cylinder radius="0.012" length="0.059775252989" />
+      </geometry>
+      <origin xyz="0.15386725472 0.07 -0.124223982014" rpy="-3.14159265359 0.679203673205 0" />
+      <material name="steel" />
     </visual>
   </link>
   <joint name="pitch" type="revolute">
@@ -63,37 +133,23 @@
     </inertial>
     <visual>
       <geometry>
-        <cylinder radius="0.018" length="0.2" />
+        <box size="0.04 0.4 0.025" />
       </geometry>
-      <origin xyz="-0.18 0.1 0" rpy="-1.570796326795 1.570796326795 0" />
+      <origin xyz="0 0.24 0.045" rpy="0 0 0" />
       <material name="shell" />
     </visual>
     <visual>
       <geometry>
-        <cylinder radius="0.018" length="0.13" />
+        <box size="0.06 0.05 0.04" />
       </geometry>
-      <origin xyz="-0.115 0.2 0" rpy="0 1.570796326795 0" />
-      <material name="shell" />
+      <origin xyz="0 0.2 0.07" rpy="0 0 0" />
+      <material name="dark" />
     </visual>
     <visual>
       <geometry>
-        <box size="0.036 0.036 0.036" />
+        <box size="0.026 0.018 0.05" />
       </geometry>
-      <origin xyz="-0.18 0.2 0" rpy="0 0 0" />
-      <material name="shell" />
-    </visual>
-    <visual>
-      <geometry>
-        <box size="0.025 0.4 0.04" />
-      </geometry>
-      <origin xyz="-0.045 0.24 0" rpy="0 0 0" />
-      <material name="shell" />
-    </visual>
-    <visual>
-      <geometry>
-        <box size="0.05 0.018 0.026" />
-      </geometry>
-      <origin xyz="-0.018 0.05 0" rpy="0 0 0" />
+      <origin xyz="0 0.05 0.018" rpy="0 0 0" />
       <material name="accent" />
     </visual>
     <visual>

@@ -73,7 +73,12 @@ class Controller:
                 self._held = self._wrenches(arms)
                 return self._held
             except HardwareFault as fault:
-                self.fault, self.readout = fault, Readout()
+                self.fault = fault
+            except np.linalg.LinAlgError:
+                self.fault = HardwareFault(
+                    "invalid state: a mass or precision matrix is degenerate"
+                )
+            self.readout = Readout()
         return {side: np.zeros(6) for side in arms}
 
     def _wrenches(self, arms: Mapping[str, ArmState]) -> dict[str, Array]:

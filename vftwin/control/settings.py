@@ -1,18 +1,27 @@
 """The controller's settings. Stiffness is stated at the PSM, limits at the MTM."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from vftwin._settings import NonNegative, Positive, Settings
 from vftwin.fixtures._stiffness import FULL_STIFFNESS_PRECISION_POS, FULL_STIFFNESS_PRECISION_ROT
 
 
+def _thrice_if_single(value: Any) -> Any:
+    return (value,) * 3 if isinstance(value, int | float) else value
+
+
+_PerAxis = Annotated[
+    tuple[NonNegative, NonNegative, NonNegative], BeforeValidator(_thrice_if_single)
+]
+
+
 class ControllerSettings(Settings):
-    stiffness: tuple[NonNegative, NonNegative, NonNegative] = Field(
+    stiffness: _PerAxis = Field(
         (1000.0, 1000.0, 1000.0), description="Full stiffness along the PSM frame's axes, N/m."
     )
-    rotational_stiffness: tuple[NonNegative, NonNegative, NonNegative] = Field(
+    rotational_stiffness: _PerAxis = Field(
         (0.2, 0.2, 0.05), description="Full stiffness about the tool's axes, N m/rad."
     )
     variable_stiffness: bool = Field(True, description="If false, full stiffness everywhere.")

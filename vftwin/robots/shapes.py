@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from math import cos, sin
 from typing import NamedTuple
 
 Point = Sequence[float]
+
+_ARC = [0.3 * step for step in range(9)]
 
 COLORS = {
     "shell": (0.86, 0.87, 0.89),
@@ -30,9 +33,13 @@ class Box(NamedTuple):
 Shape = Rod | Box
 
 
+def _rods(points: list[Point], radius: float, color: str) -> list[Shape]:
+    return [Rod(start, end, radius, color) for start, end in pairwise(points)]
+
+
 def _bent(points: list[Point], radius: float, color: str) -> list[Shape]:
     corners = [Box(point, (2 * radius,) * 3, color) for point in points[1:-1]]
-    return [*(Rod(a, b, radius, color) for a, b in pairwise(points)), *corners]
+    return [*_rods(points, radius, color), *corners]
 
 
 def mtm_shapes(left: bool) -> dict[str, list[Shape]]:
@@ -77,12 +84,20 @@ def psm_shapes(blade_length: float) -> dict[str, list[Shape]]:
         return [part(0, 0.5, 0.0017), part(0.5, 0.8, 0.0012), part(0.8, 1, 0.0007)]
 
     return {
-        "base": [Box((0, -0.50, 0), (0.11, 0.14, 0.11), "dark")],
-        "yaw": [Rod((0, 0, 0.16), (0, 0, 0.43), 0.03, "shell")],
+        "base": [
+            Box((0, -0.42, 0), (0.10, 0.12, 0.10), "dark"),
+            Rod((0, -0.42, 0), (0, -0.42, -0.2), 0.03, "dark"),
+        ],
+        # The real pitch is a parallelogram. An arc about the remote centre stands for it.
+        "yaw": [
+            Rod((0, 0, 0.2), (0, 0, 0.36), 0.03, "shell"),
+            Rod((0, 0, 0.2), (0, 0.07, 0.2), 0.016, "accent"),
+            *_rods([(0.2 * sin(a), 0.07, 0.2 * cos(a)) for a in _ARC], 0.012, "steel"),
+        ],
         "pitch": [
-            *_bent([(-0.18, 0, 0), (-0.18, 0.2, 0), (-0.05, 0.2, 0)], 0.018, "shell"),
-            Box((-0.045, 0.24, 0), (0.025, 0.40, 0.04), "shell"),
-            Box((-0.018, 0.05, 0), (0.05, 0.018, 0.026), "accent"),
+            Box((0, 0.24, 0.045), (0.04, 0.40, 0.025), "shell"),
+            Box((0, 0.2, 0.07), (0.06, 0.05, 0.04), "dark"),
+            Box((0, 0.05, 0.018), (0.026, 0.018, 0.05), "accent"),
             Rod((0, -0.012, 0), (0, 0.06, 0), 0.0062, "steel"),
         ],
         "insertion": [Box((0, 0, -0.02), (0.06, 0.045, 0.08), "accent")],

@@ -39,6 +39,8 @@ class Twin(Backend):
         self._world = World()
         self._world.setGravity(0, 0, -GRAVITY)
         self._world.setTimeStep(1 / scenario.simulation.physics_rate)
+        # At the default threshold, a joint that friction should hold creeps by 1e-4 rad/s.
+        self._world.setPhysicsEngineParameter(solverResidualThreshold=1e-13)
         self.pairs = {
             side: Pair(self._world, side, scenario, *poses)
             for side, poses in working_poses(scenario, self.phantom).items()

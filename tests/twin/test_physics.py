@@ -1,0 +1,172 @@
+"""The simulated arms against conservation laws and closed forms."""
+
+import numpy as np
+import pytest
+from rig import RATE, Rig, angle_between, size
+from scipy.spatial.transform import Rotation
+
+from vftwin.backend import Hand
+from vftwin.robots.chain import link_poses
+from vftwin.robots.table import arm_model, jaws
+from vftwin.robots.toolbox import dh_robot
+from vftwin.sim import hand_controller
+from vftwin.sim.bullet import World
+
+NO_FRICTION = {"simulation.friction_scale": 0}
+MTM = arm_model("mtmr")
+
+
+def mtm_of(rig):
+    return rig.loop.twin.pairs["right"].mtm
+
+
+def launch(rig, speeds):
+    mtm = mtm_of(rig)
+    for index, (angle, speed) in enumerate(zip(mtm.joints, speeds, strict=True)):
+        rig.loop.twin._world.resetJointState(mtm.body, index, angle, speed)
+    mtm.sense()
+
+
+def push(rig, wrench, duration):
+    for _ in range(round(duration * RATE)):
+        rig.loop.twin.send({"right": np.array(wrench, float)}, {})
+
+
+def test_the_unforced_arm_conserves_energy_as_it_falls():
+    world, toolbox = World(), dh_robot(MTM)
+    body = world.load_arm("mtmr")
+    world.setGravity(0, 0, -9.81)
+    world.setTimeStep(1e-3)
+    for index, angle in enumerate(MTM.working_posture):
+        world.resetJointState(body, index, angle)
+    kinetic, potential = [], []
+    for _ in range(150):  # A limit would stop it soon after.
+        joints, speeds = np.array([state[:2] for state in world.getJointStates(body, range(7))]).T
+        poses = link_poses(MTM.links, joints.copy())
+        centres = poses[:, :3] + Rotation.from_quat(poses[:, 3:]).apply(MTM.links["com"].copy())
+        kinetic.append(speeds @ toolbox.inertia(joints) @ speeds / 2)
+        potential.append(9.81 * MTM.links["mass"] @ centres[:, 2])
+        world.stepSimulation()
+    drift = np.ptp(np.add(kinetic, potential)) / max(kinetic)
+    print(f"energy drift {drift:.2%} of {max(kinetic):.3f} J exchanged")
+    assert max(kinetic) > 0.1
+    assert drift < 0.01
+
+
+@pytest.mark.parametrize(("friction", "kept"), [(0, (0.995, 1.005)), (1, (0, 0.01))])
+def test_the_compensated_arm_coasts_only_without_friction(friction, kept):
+    rig = Rig({"simulation.friction_scale": friction})
+    mtm = mtm_of(rig)
+    launch(rig, [0.1, -0.1, 0.1, 0.02, 0.1, 0, 1])
+    before = mtm.speeds @ mtm.mass_matrix @ mtm.speeds
+    push(rig, np.zeros(6), 1.0)
+    assert kept[0] <= mtm.speeds @ mtm.mass_matrix @ mtm.speeds / before <= kept[1]
+
+
+@pytest.mark.parametrize("overrides", [{}, NO_FRICTION | {"simulation.wrist_inertia_scale": 2}])
+@pytest.mark.parametrize("scenario", ["skin", "white"])
+def test_the_arm_stays_where_it_is_left(overrides, scenario):
+    rig = Rig(overrides, scenario)
+    before = rig.loop.twin.scene().hands
+    push(rig, np.zeros(6), 2.0)
+    for side, pose in rig.loop.twin.scene().hands.items():
+        np.testing.assert_allclose(pose, before[side], atol=1e-6)
+
+
+def test_a_wrench_accelerates_the_arm_as_its_mass_matrix_says():
+    rig = Rig(NO_FRICTION | {"simulation.roll_inertia_scale": 3})
+    mtm, wrench = mtm_of(rig), np.array([0.5, -0.3, 0.4, 0.001, 0.002, -0.001])
+    inertia = mtm.mass_matrix.copy()
+    roll = mtm.jacobian[3:].T @ mtm.jacobian[3:, 6]
+    inertia += 2e-5 * np.outer(roll, roll)
+    expected = np.linalg.solve(inertia, mtm.jacobian.T @ wrench) / RATE
+    push(rig, wrench, 1 / RATE)
+    np.testing.assert_allclose(mtm.speeds, expected, rtol=5e-3, atol=1e-5)
+
+
+def test_friction_dissipates_what_the_table_says():
+    """Including the elbow's, which acts on q2 + q3."""
+    rig, links = Rig(), MTM.links
+    mtm = mtm_of(rig)
+    launch(rig, [0.5, 0.6, -0.2, 0, 0, 0, 0])
+    before, lost = mtm.speeds @ mtm.mass_matrix @ mtm.speeds / 2, 0.0
+    for _ in range(40):
+        joints = mtm.joints.copy()
+        push(rig, np.zeros(6), 1 / RATE)
+        steps = mtm.joints - joints
+        steps[2] += steps[1]
+        lost += links["coulomb"] @ np.abs(steps) + links["viscous"] @ steps**2 * RATE
+    assert before - mtm.speeds @ mtm.mass_matrix @ mtm.speeds / 2 == pytest.approx(lost, rel=0.01)
+
+
+def test_the_motors_saturate_and_the_joints_stop():
+    rig = Rig(NO_FRICTION)
+    mtm = mtm_of(rig)
+    wrench = np.array([100.0, 0, 0, 0, 0, 0])
+    torque = np.clip(mtm.load + mtm.jacobian.T @ wrench, -MTM.links["effort"], MTM.links["effort"])
+    expected = np.linalg.solve(mtm.mass_matrix, torque - mtm.load) / RATE
+    push(rig, wrench, 1 / RATE)
+    np.testing.assert_allclose(mtm.speeds[:3], expected[:3], rtol=0.01)
+    push(rig, wrench, 2.0)
+    assert mtm.joints[0] == pytest.approx(MTM.links["lower"][0], abs=0.01)
+
+
+def turn_about_the_yaw_axis():
+    rig = Rig({"operator.wrist_stiffness": 6})
+    turn = mtm_of(rig).jacobian[3:, 5] * 0.6
+    rig.move((0, 0, 0), 1.5, turn=turn)
+    rig.wait(1.0)
+    assert angle_between(rig.arm.mtm_pose, rig.hand_start) == pytest.approx(0.6, abs=0.02)
+    return abs(mtm_of(rig).joints[5])
+
+
+def test_the_platform_turns_to_keep_the_wrists_yaw_small():
+    assert turn_about_the_yaw_axis() < 0.1
+
+
+def test_without_the_platform_the_yaw_takes_the_whole_turn(monkeypatch):
+    monkeypatch.setattr(hand_controller, "_self_motion_torque", lambda *_: np.zeros(7))
+    assert turn_about_the_yaw_axis() > 0.5
+
+
+def test_the_hand_is_the_spring_that_it_is_set_to():
+    rig = Rig(NO_FRICTION | {"operator.hand_stiffness": 250})
+    for _ in range(2 * RATE):
+        rig.loop.twin.send(
+            {"right": np.array([1, 0, 0, 0, 0.02, 0])}, {"right": Hand(rig.hand_start)}
+        )
+    pose = mtm_of(rig).pose
+    np.testing.assert_allclose(pose[:3] - rig.hand_start[:3], (1 / 250, 0, 0), atol=1e-5)
+    assert angle_between(pose, rig.hand_start) == pytest.approx(0.02 / 2.0, rel=0.01)
+
+
+@pytest.mark.parametrize("latency", [0, 2])
+def test_a_wrench_arrives_after_the_latency(latency):
+    rig = Rig({"simulation.latency_ticks": latency})
+    moving = []
+    for _ in range(4):
+        push(rig, [2, 0, 0, 0, 0, 0], 1 / RATE)
+        moving.append(size(mtm_of(rig).speeds) > 1e-4)
+    assert moving.index(True) == latency
+
+
+def test_the_encoders_count_in_steps():
+    rig = Rig({"simulation.encoder_resolution": 0.01})
+    rig.move((0, 0, 0), 1.0, turn=mtm_of(rig).jacobian[3:, 6] * 0.1)
+    steps = angle_between(rig.poses("mtm")[1:], rig.poses("mtm")[:-1])
+    assert 9 <= np.count_nonzero(np.isclose(steps, 0.01, atol=1e-3)) <= 12
+
+
+def test_the_shaft_stays_on_the_remote_centre_and_the_scissors_work():
+    rig = Rig()
+    psm, world = rig.loop.twin.pairs["right"].psm, rig.loop.twin._world
+    rig.move((10, 8, -5), 1.0, turn=(0.2, 0, 0.2))
+    carriage, wrist = (
+        np.array(world.getLinkState(psm.body, link, computeForwardKinematics=1)[4])
+        for link in (2, 4)
+    )
+    assert size(np.cross(carriage, wrist)) / size(wrist - carriage) < 1e-6
+    assert rig.arm.jaw == pytest.approx(jaws().opening, abs=1e-3)
+    rig.wait(0.4, opening=0.0)
+    assert rig.arm.jaw == pytest.approx(0, abs=2e-3)
+    assert size(rig.arm.psm_pose[:3] - rig.arm.psm_setpoint[:3]) < 1e-4
