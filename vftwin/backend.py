@@ -57,12 +57,21 @@ class Backend(ABC):
         is_real: If so, the scenario's own fixture is refused, since it was made for the twin.
         max_force: The device's own cap, in N. The lower of this and the controller's holds.
         has_person: Whether a person holds the MTM. Simulated hands are then refused.
+        base_rotation: From display axes to the PSM's frame, `xyzw`, as the device's own
+            teleoperation turns the hand's motion. If None, the scenario says.
+        teaching: Set by the loop before `reset`: whether the run records via points.
     """
 
     frame: str
     is_real: bool = True
     max_force: float = 2.0
     has_person: bool = True
+    base_rotation: Array | None = None
+    teaching: bool = False
+
+    @classmethod  # noqa: B027 - most need nothing
+    def check_installed(cls) -> None:
+        """Raise `MissingDependency` if a driver is missing. Called before any slow preparation."""
 
     @abstractmethod
     def reset(self, seed: int) -> None:

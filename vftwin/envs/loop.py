@@ -9,11 +9,16 @@ import numpy as np
 from vftwin._errors import HardwareFault, InputError
 from vftwin._poses import norm, rotate
 from vftwin._types import Array
-from vftwin.backend import Backend, Hand
+from vftwin.backend import ArmState, Backend, Hand
 from vftwin.control.controller import Controller
 from vftwin.envs.backends import backend_class
 from vftwin.envs.fixture_choice import FixtureArgument, FixtureChoice
 from vftwin.envs.trace import Trace, arm_columns
+from vftwin.fixtures import Fixture
+from vftwin.robots.frames import mtm_base_in_display
+from vftwin.robots.mtm import mtm_terms
+from vftwin.robots.table import arm_model
+from vftwin.task.layout import check_reach
 from vftwin.task.phantom import Phantom
 from vftwin.task.scenario import Scenario
 
@@ -30,7 +35,8 @@ class ControlLoop:
         state: What the backend last reported; the next tick acts on it.
         wrenches: What the last tick commanded.
         twin: The backend, if it is the simulation, with the truth that only that can know.
-        fault: What ended the run. From then on `tick` only sends zero.
+        fault: What ended the run. From then on `tick` only sends zero, and where a person holds
+            the robot, `reset` refuses too.
     """
 
     def __init__(
@@ -38,11 +44,16 @@ class ControlLoop:
         scenario: Scenario,
         backend: str | type[Backend] = "sim",
         fixture: FixtureArgument = True,
+        *,
+        teaching: bool = False,
     ) -> None:
         self.scenario = scenario
         self.phantom = Phantom(scenario)
+        device = backend_class(backend)
+        device.check_installed()
         self.choice = FixtureChoice(fixture, scenario)
-        self.backend = backend_class(backend)(scenario)  # type: ignore[call-arg]
+        self.backend = device(scenario)  # type: ignore[call-arg]
+        self.backend.teaching = teaching
         self.twin: Twin | None = self.backend if hasattr(self.backend, "scene") else None  # type: ignore[assignment]
         self.fault: HardwareFault | None = None
 
@@ -53,14 +64,16 @@ class ControlLoop:
         self.close()
 
     def reset(self, seed: int) -> None:
+        if self.fault is not None and self.backend.has_person:
+            raise HardwareFault(f"{self.fault}. A fault stays until vftwin is restarted")
         self.backend.reset(seed)
         self.choice.check(self.backend)
         self.fault = None
         self.wrenches = self._no_wrenches()
         self.trace = Trace(self._columns())
+        self._compile()
         self.controller = self._new_controller()
         self.controller.set_guides(self.choice.guides)
-        self._compile()
         self.state = self.backend.read()
 
     def set_fixture(self, fixture: FixtureArgument) -> None:
@@ -107,17 +120,26 @@ class ControlLoop:
         settings, base_rotation = self.scenario.controller, self.scenario.base_rotation
         max_force = min(settings.max_force, self.backend.max_force)
         settings = settings.model_copy(update={"max_force": max_force})
-        return Controller(settings, base_rotation, rotate(base_rotation, self.phantom.axes[2]))
+        tissue_normal = rotate(base_rotation, self.phantom.axes[2])
+        if self.backend.base_rotation is not None:
+            base_rotation = np.array(self.backend.base_rotation, float)
+        return Controller(settings, base_rotation, tissue_normal)
 
     def _compile(self) -> None:
         """Compiled code loads on its first call, which a robot in real time cannot wait for."""
         if self.twin is not None:
             return
-        arms = self.backend.read().arms
-        rehearsal = self._new_controller()
-        rehearsal.set_guides(FixtureChoice(True, Scenario()).guides)
-        for _ in range(2):
-            rehearsal.step({s: arm._replace(following=True, age=0.0) for s, arm in arms.items()})
+        # A stand-in for the guides that `set_fixture` may bring, and for a robot that is not ready.
+        sample = FixtureChoice(True, Scenario())
+        check_reach(Scenario(), sample.fixtures[0])
+        ideal = dict.fromkeys(self.scenario.sides, _working_arm(sample.fixtures[0]))
+        for arms in (ideal, self.backend.read().arms):
+            following = {side: arm._replace(following=True, age=0.0) for side, arm in arms.items()}
+            for guides in (sample.guides, sample.guides + self.choice.guides):
+                rehearsal = self._new_controller()
+                rehearsal.set_guides(guides)
+                for _ in range(2):
+                    rehearsal.step(following)
 
     def _columns(self) -> list[str]:
         sides = self.scenario.sides
@@ -144,3 +166,15 @@ class ControlLoop:
             row += [norm(pair.mtm.hand_wrench[:3]) for pair in self.twin.pairs.values()]
             row += [self.twin.tissue.tension] * ("left" in self.wrenches)
         self.trace.append(row)
+
+
+def _working_arm(fixture: Fixture) -> ArmState:
+    """An MTM at rest in its working posture, with its tool just off the fixture."""
+    model = arm_model("mtmr")
+    hand, jacobian, mass_matrix, _ = mtm_terms(
+        model.links, model.working_posture, mtm_base_in_display("right")
+    )
+    tool = np.array([*fixture.position[0] + 0.001, 0.0, 0.0, 0.0, 1.0])
+    return ArmState(
+        hand, np.zeros(6), jacobian, mass_matrix, np.ones(7), tool, tool, 0.0, 1.0, True
+    )

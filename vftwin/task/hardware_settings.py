@@ -1,9 +1,40 @@
 """The `hardware` section of a scenario: how to reach a real dVRK."""
 
-from pydantic import Field
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
 
 from vftwin._settings import Positive, Settings
 
 
+def _ros_name(name: str) -> str:
+    parts = name.removeprefix("/").split("/")
+    if not all(part.isascii() and part.isidentifier() for part in parts):
+        raise ValueError("should be a ROS name: letters, digits and _, with / between parts")
+    return name
+
+
+_Name = Annotated[str, Field(max_length=100), AfterValidator(_ros_name)]
+
+
 class HardwareSettings(Settings):
+    right_mtm: _Name = Field("MTMR", description="The MTM of the hand that cuts.")
+    right_psm: _Name = Field("PSM1", description="The PSM that holds the scissors.")
+    right_pair: _Name | None = Field(None, description="Their teleoperation; if null, MTM_PSM.")
+    left_mtm: _Name = Field("MTML", description="With two arms: the MTM of the other hand.")
+    left_psm: _Name = Field("PSM2", description="The PSM that holds the gripper.")
+    left_pair: _Name | None = Field(None, description="Their teleoperation; if null, MTM_PSM.")
+    console: _Name = Field("console", description="The console's name in the dVRK's system file.")
+    mark_pedal: _Name = Field(
+        "camera",
+        description="Records a via point: camera, clutch (a quick tap), or any Joy topic from /.",
+    )
     max_force: Positive = Field(2.0, description="Cap on the force in a real hand, N.")
+    fault_time: Annotated[Positive, Field(le=60)] = Field(
+        0.2,
+        description="A silence of controller.max_state_age drops the force; one this long is a "
+        "fault, s.",
+    )
+    connect_timeout: Annotated[Positive, Field(le=3600)] = Field(
+        30.0, description="How long to wait for the robot to be ready, s."
+    )

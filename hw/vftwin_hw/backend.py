@@ -1,0 +1,240 @@
+"""The `hw` backend: a dVRK over ROS 2."""
+
+import atexit
+import gc
+import logging
+import math
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from vftwin._errors import HardwareFault, InputError
+from vftwin._poses import capped
+from vftwin._types import Array
+from vftwin.backend import ArmState, Backend, Hand, State
+from vftwin.control.state import RATE
+from vftwin.task.scenario import Scenario
+from vftwin_hw.clock import TickClock
+from vftwin_hw.connection import Connection
+from vftwin_hw.limits import check_for_a_real_hand
+from vftwin_hw.ros import require_ros
+from vftwin_hw.signals import StopSignals
+from vftwin_hw.topics import pair_names
+
+if TYPE_CHECKING:
+    from vftwin_hw.arm_reader import ArmReader
+
+_CENSUS_INTERVAL = 0.25
+
+logger = logging.getLogger("vftwin")
+
+
+class DvrkBackend(Backend):
+    """Lays a wrench over the dVRK's own teleoperation. It never powers, homes or moves an arm.
+
+    Silence, of the robot or of the loop, has two stages. After `controller.max_state_age` the
+    force is zero and the arms are reported as not following, so that it can only ramp in anew.
+    After `hardware.fault_time` it is a fault, and a fault lasts as long as this object.
+    """
+
+    base_rotation = np.array([0.0, 0.0, 0.0, 1.0])  # The dVRK has no rotation between its arms.
+
+    def __init__(self, scenario: Scenario) -> None:
+        pair_names(scenario)
+        self.max_force = scenario.hardware.max_force
+        self._scenario = scenario
+        self._max_age = scenario.controller.max_state_age
+        self._fault_time = max(scenario.hardware.fault_time, self._max_age)
+        self._connection: Connection | None = None
+        self._fault: HardwareFault | None = None
+        self._readers: dict[str, ArmReader] = {}
+        self._version: str | None = None
+        self._signals = StopSignals(self._stop)
+        self._begin_run()
+
+    @classmethod
+    def check_installed(cls) -> None:
+        require_ros()
+
+    def reset(self, seed: int) -> None:
+        if self._fault is not None:
+            raise HardwareFault(f"{self._fault}. A fault stays until vftwin is restarted")
+        if self._connection is None:
+            self._connection = Connection(self._scenario)
+            atexit.register(self.close)
+        connection, robot = self._connection, self._connection.robot
+        connection.send_zero()
+        from vftwin_hw.arm_reader import ArmReader  # The Robotics Toolbox takes seconds to load.
+
+        connection.wait_for_robot()
+        self.is_real = not robot.is_emulated()
+        if self.is_real:
+            check_for_a_real_hand(self._scenario)
+        else:
+            connection.begin_rehearsal(seed, self.teaching)
+        self.frame = robot.pairs["right"].psm_pose.frame
+        self._version = robot.version()
+        for side, pair in robot.pairs.items():
+            if self.is_real and side in self._readers:
+                self._readers[side].resume()
+            else:
+                self._readers[side] = ArmReader(side, pair)
+        self._begin_run()
+        robot.restart_marks()
+        capped(np.zeros(6), 1.0, 1.0)  # Loads the kernel.
+
+    def read(self) -> State:
+        with self._latching() as connection:
+            if self._fault is not None:
+                raise self._fault
+            if not connection.is_armed:
+                connection.arm()
+                self._signals.install()
+            if self._last_send is None:
+                gc.freeze()  # A full collection of all that is imported would stall the loop.
+            now = self._clock.wait()
+            robot = connection.robot
+            robot.poll()
+            for sender in connection.senders.values():
+                sender.tend()
+            self._count_publishers(connection)
+            self._arms = self._read_arms(connection)
+            finished = not self.is_real and bool(robot.announcement.value.get("finished"))
+            return State(now, self._arms, robot.marks, finished)
+
+    def send(self, wrenches: Mapping[str, Array], hands: Mapping[str, Hand]) -> None:
+        if self._connection is None or not self._connection.is_armed:
+            return
+        with self._latching() as connection:
+            if hands:
+                raise InputError("a person holds this robot's MTM: no simulated hand can move it")
+            if self._fault is not None or not self._arms:
+                connection.send_zero()
+                return
+            if not all(np.shape(w) == (6,) and np.isfinite(w).all() for w in wrenches.values()):
+                raise HardwareFault("invalid wrench: it is not six finite numbers")
+            self._check_own_silence(connection)
+            self._clock.start()
+            self._last_send = time.monotonic()
+            connection.watchdog.beat()
+            if connection.watchdog.unanswered > max(self._fault_time, self._max_age * 2) * RATE:
+                raise HardwareFault("no watchdog: its process is frozen")
+            self._publish(connection, wrenches)
+
+    def close(self) -> None:
+        connection, self._connection = self._connection, None
+        if connection is not None:
+            atexit.unregister(self.close)
+            self._readers = {}
+            try:
+                connection.close()
+            finally:
+                self._signals.remove()
+                gc.unfreeze()
+
+    def statistics(self) -> dict[str, Any]:
+        """Latency runs from the stamp of the hand's pose to the wrench that answers it."""
+        return {
+            "robot": "real" if self.is_real else "emulator",
+            "dvrk_version": self._version,
+            "scale": self._arms["right"].scale if self._arms else None,
+            **self._clock.statistics(),
+            "dropouts": self._dropouts,
+        }
+
+    def _begin_run(self) -> None:
+        self._clock = TickClock()
+        self._arms: dict[str, ArmState] = {}
+        self._last_send: float | None = None
+        self._late_since: float | None = None
+        self._must_ramp_anew = self._has_pushed = False
+        self._next_census = -math.inf
+        self._dropouts = 0
+
+    @contextmanager
+    def _latching(self) -> Iterator[Connection]:
+        """Whatever goes wrong ends in zero force, and a fault is kept."""
+        connection = self._connection
+        if connection is None:
+            raise HardwareFault("not connected: reset the backend first")
+        try:
+            yield connection
+        except BaseException as error:
+            if isinstance(error, HardwareFault):
+                self._fault = self._fault or error
+            connection.send_zero()
+            raise
+
+    def _stop(self, signal_name: str) -> None:
+        self._fault = self._fault or HardwareFault(f"stopped by {signal_name}")
+        if self._connection is not None:
+            self._connection.send_zero()
+
+    def _read_arms(self, connection: Connection) -> dict[str, ArmState]:
+        robot = connection.robot
+        self._check_own_silence(connection)
+        age = self._check_robots_silence(connection)
+        may_follow = not (self._must_ramp_anew or robot.clutched)
+        self._must_ramp_anew = False
+        return {
+            side: self._readers[side].read(may_follow and pair.has_followed_steadily, age)
+            for side, pair in robot.pairs.items()
+        }
+
+    def _check_robots_silence(self, connection: Connection) -> float:
+        """Returns the age to report. Past the limit nothing follows, so the limit will do."""
+        streams = [stream for pair in connection.robot.pairs.values() for stream in pair.vital]
+        age, name = max((stream.age, stream.topic.name) for stream in streams)
+        if age <= self._max_age:
+            self._late_since = None
+            return age
+        # Counted from now: after a pause of this process, news may not have been handed over yet.
+        now = time.monotonic()
+        self._late_since = self._late_since or now
+        if now - self._late_since >= self._fault_time - self._max_age:
+            raise HardwareFault(f"stale state: {name} is {age * 1e3:.0f} ms old")
+        self._drop_force(connection, f"{name} is late")
+        return self._max_age
+
+    def _check_own_silence(self, connection: Connection) -> None:
+        """After a pause the watchdog has sent zero, and the force must not come back at once."""
+        pause = 0.0 if self._last_send is None else time.monotonic() - self._last_send
+        if pause < self._max_age or not self._has_pushed:
+            return
+        if pause >= self._fault_time and any(s.is_pushing for s in connection.senders.values()):
+            raise HardwareFault(
+                f"stalled loop: it stood still for {pause * 1e3:.0f} ms with a force in the hand"
+            )
+        self._drop_force(connection, f"the loop stood still for {pause * 1e3:.0f} ms")
+
+    def _drop_force(self, connection: Connection, cause: str) -> None:
+        was_pushing = any(sender.is_pushing for sender in connection.senders.values())
+        connection.send_zero()
+        self._must_ramp_anew, self._has_pushed = True, False
+        if was_pushing:
+            self._dropouts += 1
+            logger.warning("The force was dropped, and will ramp in again: %s.", cause)
+
+    def _publish(self, connection: Connection, wrenches: Mapping[str, Array]) -> None:
+        """The controller has limits of its own; these hold for whoever else calls `send`."""
+        pairs, max_torque = connection.robot.pairs, self._scenario.controller.max_torque
+        for side, sender in connection.senders.items():
+            if side in wrenches and self._arms[side].following and not self._must_ramp_anew:
+                sender.send(capped(np.array(wrenches[side], float), self.max_force, max_torque))
+                self._has_pushed |= sender.is_pushing
+            else:
+                sender.send()
+        if self._arms["right"].following:
+            self._clock.record_latency(time.time() - pairs["right"].mtm_pose.stamp)
+
+    def _count_publishers(self, connection: Connection) -> None:
+        """A real robot that is switched on during a rehearsal would be sent the same wrenches."""
+        if time.monotonic() < self._next_census:
+            return
+        self._next_census = time.monotonic() + _CENSUS_INTERVAL
+        for pair in connection.robot.pairs.values():
+            if connection.node.count_publishers(name := pair.mtm_pose.topic.name) > 1:
+                raise HardwareFault(f"two robots: {name} has gained a second publisher")

@@ -1,0 +1,111 @@
+"""Getting from nothing to a robot that is known, ready and guarded."""
+
+import json
+import logging
+import os
+import time
+import uuid
+from collections.abc import Callable
+
+from vftwin._errors import HardwareFault
+from vftwin.control.state import PERIOD
+from vftwin.task.scenario import Scenario
+from vftwin_hw import topics
+from vftwin_hw.findings import survey
+from vftwin_hw.listener import Listener
+from vftwin_hw.ros import Node
+from vftwin_hw.watchdog import Watchdog
+from vftwin_hw.wrench_sender import WrenchSender
+
+_SURVEY_INTERVAL = 0.1
+_QUIET_WAIT = 3.0
+_ZERO_REPEATS = 3
+
+logger = logging.getLogger("vftwin")
+
+
+class Connection:
+    """A node, its topics and its watchdog. Nothing is sent to the robot before `arm`."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self.is_armed = False
+        self.node = Node(f"{topics.CONTROLLER_NODE}_{os.getpid()}_{uuid.uuid4().hex[:4]}")
+        self.robot = Listener(self.node, scenario)
+        pairs = self.robot.pairs
+        self.senders = {side: WrenchSender(self.node, pair) for side, pair in pairs.items()}
+        self._begin = self.node.outbox(topics.EMULATOR_BEGIN)
+        wrench_topics = [pair.names.wrench.name for pair in pairs.values()]
+        self.watchdog = Watchdog(wrench_topics, scenario.controller.max_state_age)
+
+    def wait_for_robot(self) -> None:
+        self._wait_until(self._obstacle)
+
+    def begin_rehearsal(self, seed: int, teaching: bool) -> None:
+        """Have the emulator lay out a new phantom, and tell its simulated person the job."""
+        request = {"run": uuid.uuid4().hex, "seed": seed, "teaching": teaching}
+
+        def obstacle() -> str:
+            if self.robot.announcement.value.get("run") == request["run"]:
+                return self._obstacle()
+            self._begin.publish(data=json.dumps(request))
+            return "the emulator has not begun a new run"
+
+        self._wait_until(obstacle)
+        self._listen(_SURVEY_INTERVAL)  # For poses from after the reset.
+
+    def arm(self) -> None:
+        def obstacle() -> str:
+            confirmed = [sender.confirm_axes(0.05) for sender in self.senders.values()]
+            return "" if all(confirmed) else "the robot has not confirmed the axes of the force"
+
+        if self.robot.version() == "2.3":
+            for sender in self.senders.values():
+                sender.expect_stuck_wrenches()
+        self._wait_until(obstacle)
+        self.is_armed = True
+
+    def send_zero(self) -> None:
+        if self.is_armed:
+            for sender in self.senders.values():
+                sender.send()
+
+    def close(self) -> None:
+        try:
+            for _ in range(_ZERO_REPEATS):  # Should the watchdog be gone, these are the last word.
+                self.send_zero()
+                time.sleep(PERIOD)
+        finally:
+            self.is_armed = False
+            self.watchdog.close()
+            self.node.close()
+
+    def _obstacle(self) -> str:
+        failures = [f for f in survey(self.robot, self._scenario) if f.level == "failure"]
+        if failures:
+            return f"{failures[0].subject}: {failures[0].text}; {failures[0].remedy}"
+        if not all(sender.is_heard for sender in self.senders.values()):
+            return "the robot does not listen for wrenches"
+        return "" if self.watchdog.is_ready() else "the watchdog has not reached the robot"
+
+    def _wait_until(self, obstacle: Callable[[], str]) -> None:
+        started, timeout, told = time.monotonic(), self._scenario.hardware.connect_timeout, False
+        while True:
+            self._listen(_SURVEY_INTERVAL)
+            if not (reason := obstacle()):
+                return
+            waited = time.monotonic() - started
+            if waited > timeout:
+                raise HardwareFault(
+                    f"not ready after {timeout:g} s. {reason}. "
+                    "`vftwin doctor --backend hw` lists every finding"
+                )
+            if waited > _QUIET_WAIT and not told:
+                logger.warning("Waiting up to %g s. %s.", timeout, reason)
+                told = True
+
+    def _listen(self, duration: float) -> None:
+        end = time.monotonic() + duration
+        while time.monotonic() < end:
+            time.sleep(PERIOD / 2)
+            self.robot.poll()

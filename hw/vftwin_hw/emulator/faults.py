@@ -1,0 +1,42 @@
+"""What can be made to happen to the emulated robot."""
+
+import math
+from collections.abc import Iterable
+
+from vftwin._errors import InputError, suggest
+
+FAULTS = {
+    "invalid": "the data turns invalid: zero stamps on 2.4, silence on 2.3",
+    "silence": "the streams stop",
+    "freeze": "the streams repeat their last stamp",
+    "delay": "the streams' stamps are 2 s old",
+    "nan": "the MTM's velocity is NaN",
+    "arm-fault": "the PSM reports an error and goes to FAULT",
+    "camera": "the camera moves by 10 mm, and the PSM's frame with it",
+    "skew": "the PSM's frame is a quarter turn off the MTM's",
+    "clutch": "the clutch pedal goes down",
+    "leave": "the operator leaves the console",
+    "disable": "the pair is disabled through its own state_command",
+    "mend": "all of the above end",
+}
+
+
+def known_fault(name: str) -> str:
+    if name not in FAULTS:
+        raise InputError(f"unknown fault '{name}': {suggest(name, FAULTS)}")
+    return name
+
+
+def parse_schedule(texts: Iterable[str]) -> list[tuple[float, str]]:
+    """`NAME@SECONDS` into each run, in order. A bare `NAME` is there from the start, at −∞."""
+    schedule = []
+    for text in texts:
+        name, at, when = text.partition("@")
+        try:
+            seconds = float(when) if at else -math.inf
+        except ValueError:
+            seconds = math.nan
+        if at and not 0 <= seconds < math.inf:
+            raise InputError(f"--fault {text}: expected NAME or NAME@SECONDS, such as silence@5")
+        schedule.append((seconds, known_fault(name)))
+    return sorted(schedule, key=lambda entry: entry[0])

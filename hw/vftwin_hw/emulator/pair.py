@@ -1,0 +1,90 @@
+"""The commands and events of one pair and its two arms."""
+
+from functools import partial
+from typing import Any
+
+from vftwin._types import Array
+from vftwin_hw import topics
+from vftwin_hw.emulator.bridge import Bridge
+from vftwin_hw.emulator.room import Room
+from vftwin_hw.emulator.teleoperation import ALIGNING, DISABLED, ENABLED, Teleoperation
+from vftwin_hw.ros import has_crtk, wrench_of
+from vftwin_hw.topics import BOOL, EMPTY, FLOAT, JOY, STATE_COMMAND, STRING, UP, WRENCH
+
+_READY = ("ENABLED", True)
+
+
+class EmulatedPair:
+    def __init__(
+        self, bridge: Bridge, names: topics.PairNames, side: str, room: Room, version: str
+    ) -> None:
+        self.names, self._side, self._room, self._version = names, side, room, version
+        mtm, psm, pair = names
+        types = {"following": BOOL, "current_state": STRING, "desired_state": STRING}
+        types |= {"scale": FLOAT, "rotation_locked": JOY, "translation_locked": JOY}
+        self._events = {name: bridge.event(pair.event(name, type)) for name, type in types.items()}
+        self.teleoperation = Teleoperation(version, lambda name, value: self._events[name](value))
+        self._events["scale"](room.scale)
+        self._events["rotation_locked"](UP)
+        self._events["translation_locked"](UP)
+
+        bridge.on(names.absolute_axes, self._set_axes)
+        bridge.on(names.wrench, lambda message: self._overlay(wrench_of(message)))
+        direct = mtm.command("body/servo_cf", WRENCH)
+        bridge.on(direct, lambda message: self.teleoperation.command_arm(wrench_of(message)))
+        bridge.on(mtm.command("hold", EMPTY), lambda _: self.teleoperation.hold())
+        bridge.on(pair.command("set_scale", FLOAT), lambda message: self.set_scale(message.data))
+
+        self._arm_states = dict.fromkeys((mtm.name, psm.name), _READY)
+        self._errors = {arm.name: bridge.event(arm.event("error", STRING)) for arm in (mtm, psm)}
+        self._state_events = {}
+        if has_crtk():
+            bridge.on(pair.command("state_command", STATE_COMMAND), self._command_pair)
+            for arm in (mtm, psm):
+                state = arm.event("operating_state", topics.OPERATING_STATE)
+                self._state_events[arm.name] = bridge.event(state)
+                self._state_events[arm.name](_READY)
+                command = arm.command("state_command", STATE_COMMAND)
+                bridge.on(command, partial(self._command_arm, arm.name))
+
+    def set_scale(self, scale: float) -> None:
+        """Unchecked, as on the robot."""
+        self._room.set_scale(self._side, scale)
+        self._events["scale"](scale)
+
+    def break_psm(self) -> None:
+        self._errors[self.names.psm.name]("an emulated fault")
+        self._set_arm_state(self.names.psm.name, ("FAULT", False))
+
+    def mend(self) -> None:
+        for name in self._arm_states:
+            self._set_arm_state(name, _READY)
+
+    def _overlay(self, wrench: Array) -> None:
+        self.teleoperation.overlay(wrench)
+        self._room.has_begun = True
+
+    def _set_axes(self, message: Any) -> None:
+        self.teleoperation.absolute_axes = message.data
+
+    def _command_pair(self, message: Any) -> None:
+        align = "align_mtm" if self._version == "2.3" else "align_MTM"
+        if state := {"enable": ENABLED, "disable": DISABLED, align: ALIGNING}.get(message.string):
+            self.teleoperation.desire(state, by_console=False)
+
+    def _command_arm(self, name: str, message: Any) -> None:
+        state, is_homed = self._arm_states[name]
+        states = {
+            "enable": "ENABLED",
+            "resume": "ENABLED",
+            "disable": "DISABLED",
+            "pause": "PAUSED",
+        }
+        is_homed = {"home": True, "unhome": False}.get(message.string, is_homed)
+        self._set_arm_state(name, (states.get(message.string, state), is_homed))
+
+    def _set_arm_state(self, name: str, state: tuple[str, bool]) -> None:
+        if state != self._arm_states[name] and name in self._state_events:
+            self._state_events[name](state)
+        self._arm_states[name] = state
+        self.teleoperation.arms_ready = set(self._arm_states.values()) == {_READY}

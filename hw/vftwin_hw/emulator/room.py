@@ -1,0 +1,121 @@
+"""All that is physical: the twin, and the simulated person who sits at it. No ROS."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from vftwin._poses import compose, conjugate, rotate_both
+from vftwin._types import Array
+from vftwin.backend import ArmState, Hand
+from vftwin.control.state import RATE
+from vftwin.operators.operator import Operator
+from vftwin.operators.replay import ReplayOperator
+from vftwin.operators.scripted import ScriptedOperator
+from vftwin.operators.teacher import ScriptedTeacher
+from vftwin.sim.pair import Pair
+from vftwin.sim.twin import Twin
+from vftwin.task.scenario import Scenario
+from vftwin_hw.emulator.teleoperation import Teleoperation
+
+_WARM_UP_TICKS = 3
+
+
+class _GatedPair:
+    """The twin has one clutch for all pairs; here each follows when its teleoperation does."""
+
+    def __init__(self, pair: Pair) -> None:
+        self.inner, self.is_decoupled = pair, False
+
+    def take(self, hand: Hand | None, clutch: bool) -> None:
+        self.inner.take(hand, self.is_decoupled)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.inner, name)
+
+
+class Room:
+    """The person holds still until `has_begun` is set, and whenever a tool does not follow.
+
+    Both base frames are turned by the scenario's `base_rotation_deg`, since a dVRK's stay parallel.
+
+    Attributes:
+        working_time: Seconds for which the person has worked.
+    """
+
+    def __init__(self, scenario: Scenario, replay: tuple[Array, Array] | None = None) -> None:
+        self.twin = Twin(scenario)
+        self.pairs = {side: _GatedPair(pair) for side, pair in self.twin.pairs.items()}
+        self.twin.pairs = self.pairs  # type: ignore[assignment]
+        self.display_in_frame = scenario.camera_in_frame
+        self._scenario, self._replay = scenario, replay
+        self._warm_up()
+
+    def reset(self, seed: int, teaching: bool) -> None:
+        self.twin.reset(seed)
+        self.has_begun, self.working_time = False, 0.0
+        self._hands: Mapping[str, Hand] = {
+            side: Hand(pose) for side, pose in self.twin.scene().hands.items()
+        }
+        settings = self._scenario.teleoperation.model_copy(update={"scale": self.scale})
+        scenario = self._scenario.model_copy(update={"teleoperation": settings})
+        self.operator: Operator
+        if teaching:
+            self.operator = ScriptedTeacher(scenario, seed)
+        elif self._replay is not None:
+            self.operator = ReplayOperator(*self._replay)
+        else:
+            self.operator = ScriptedOperator(scenario, seed)
+
+    @property
+    def scale(self) -> float:
+        return self.pairs["right"].scale
+
+    def set_scale(self, side: str, scale: float) -> None:
+        pair = self.pairs[side].inner
+        pair.scale = scale
+        if pair.following:
+            pair.engage()
+
+    def step(self, teleoperations: Mapping[str, Teleoperation]) -> None:
+        all_follow = all(teleoperation.following for teleoperation in teleoperations.values())
+        if self.has_begun and all_follow and not self.operator.finished:
+            self._hands = self.operator.act(self.twin.scene()._replace(time=self.working_time))
+            self.working_time += 1 / RATE
+        for side, teleoperation in teleoperations.items():
+            self.pairs[side].is_decoupled = not teleoperation.wants_to_follow
+            # What NaN would do to real motors is unknown. Here it only shows in `measured_cf`.
+            wrench = np.nan_to_num(self.applied(side, teleoperation), posinf=0.0, neginf=0.0)
+            self.pairs[side].mtm.command(rotate_both(conjugate(self.display_in_frame[3:]), wrench))
+        self.twin.send({}, self._hands)
+        for side, teleoperation in teleoperations.items():
+            teleoperation.step(self.pairs[side].following)
+
+    def applied(self, side: str, teleoperation: Teleoperation) -> Array:
+        """The wrench on the gripper, in the axes of `measured_cp`."""
+        if teleoperation.absolute_axes:
+            return teleoperation.wrench
+        gripper = compose(self.display_in_frame, self.pairs[side].mtm.pose)
+        return rotate_both(gripper[3:], teleoperation.wrench)
+
+    def measured(self, side: str) -> ArmState:
+        arm = self.twin.read().arms[side]
+        return arm._replace(
+            mtm_pose=compose(self.display_in_frame, arm.mtm_pose),
+            mtm_twist=rotate_both(self.display_in_frame[3:], arm.mtm_twist),
+        )
+
+    def opening(self, side: str) -> float:
+        return self._hands[side].opening
+
+    def _warm_up(self) -> None:
+        """Compiled code loads on its first call, which real time cannot wait for."""
+        self.reset(0, teaching=False)
+        teleoperations = {side: Teleoperation("2.4", lambda *_: None) for side in self.pairs}
+        for _ in range(_WARM_UP_TICKS):
+            self._hands = self.operator.act(self.twin.scene())
+            self.step(teleoperations)
+        for side in self.pairs:
+            self.measured(side)
+            self.pairs[side].inner.take(None, False)
+        self.reset(0, teaching=False)

@@ -1,0 +1,118 @@
+"""The periodic topics of one pair."""
+
+import time
+from collections.abc import Callable, Set
+from typing import Any
+
+import numpy as np
+
+from vftwin._poses import compose, conjugate, inverse, quaternion_of, rotate_both
+from vftwin._types import Array
+from vftwin.backend import ArmState
+from vftwin.robots.mtm import OPEN_GRIPPER
+from vftwin.task.scenario import Scenario
+from vftwin_hw.emulator.room import Room
+from vftwin_hw.emulator.teleoperation import Teleoperation
+from vftwin_hw.ros import Node, Outbox, set_pose, set_stamp, set_twist, set_wrench
+from vftwin_hw.topics import JOINTS, POSE, TWIST, WRENCH, Component, PairNames
+
+_DELAY = 2.0
+_CAMERA_SHIFT = np.array([0.01, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0])
+_QUARTER_TURN = np.array([np.pi / 2, 0.0, 0.0])
+
+
+def _set_joints(message: Any, joints: Array) -> None:
+    message.position = joints.tolist()
+
+
+_SETTERS = {POSE: set_pose, TWIST: set_twist, WRENCH: set_wrench, JOINTS: _set_joints}
+
+
+class Streams:
+    """Only those that somebody listens to are computed."""
+
+    def __init__(
+        self,
+        node: Node,
+        names: PairNames,
+        side: str,
+        room: Room,
+        teleoperation: Teleoperation,
+        scenario: Scenario,
+    ) -> None:
+        self._node, self._side, self._room, self._teleoperation = node, side, room, teleoperation
+        self._streams: list[tuple[Outbox, Callable[..., None], Callable[[ArmState], Array]]] = []
+        self._faults: Set[str] = set()
+        self._stamp = 0.0
+        mtm, psm = room.pairs[side].mtm, room.pairs[side].psm
+        display, camera = scenario.frame.replace("ECM", "HRSV"), scenario.frame
+        from_display = inverse(compose(room.display_in_frame, mtm.base))
+        from_camera = inverse(compose(scenario.camera_in_frame, psm.kinematics.base_in_camera))
+
+        add, arm = self._add, names.mtm
+        add(arm, "measured_cp", POSE, lambda s: s.mtm_pose, display)
+        add(arm, "measured_cv", TWIST, self._twist)
+        add(arm, "measured_js", JOINTS, lambda _: mtm.joints, joints=mtm.model.joint_names)
+        add(arm, "setpoint_cp", POSE, lambda s: s.mtm_pose, display)
+        add(arm, "local/measured_cp", POSE, lambda s: compose(from_display, s.mtm_pose))
+        add(arm, "local/measured_cv", TWIST, lambda s: _in_gripper(s, s.mtm_twist))
+        add(arm, "body/measured_cf", WRENCH, self._wrench)
+        add(arm, "gripper/measured_js", JOINTS, self._gripper, joints=("gripper",))
+        arm, joint_names = names.psm, psm.kinematics.model.joint_names
+        add(arm, "measured_cp", POSE, lambda s: self._in_camera(s.psm_pose), camera)
+        add(arm, "setpoint_cp", POSE, lambda s: self._in_camera(s.psm_setpoint), camera)
+        add(arm, "measured_js", JOINTS, lambda _: psm.joints, joints=joint_names)
+        add(arm, "local/measured_cp", POSE, lambda s: compose(from_camera, s.psm_pose))
+        add(arm, "local/setpoint_cp", POSE, lambda s: compose(from_camera, s.psm_setpoint))
+        add(arm, "jaw/measured_js", JOINTS, lambda s: np.array([s.jaw]), joints=("jaw",))
+        self._skew = np.array([0.0, 0.0, 0.0, *quaternion_of(_QUARTER_TURN)])
+        for _, _, value in self._streams:
+            value(room.measured(side))  # Loads the kernels.
+
+    def publish(self, faults: Set[str], version: str) -> None:
+        is_invalid = "invalid" in faults or not self._teleoperation.arms_ready
+        if "silence" in faults or (is_invalid and version == "2.3"):
+            return
+        if "freeze" not in faults:
+            self._stamp = time.time() - _DELAY * ("delay" in faults)
+        self._faults, state = faults, self._room.measured(self._side)
+        for outbox, fill, value in self._streams:
+            if outbox.is_heard:
+                fill(outbox.message, value(state))
+                set_stamp(outbox.message, 0.0 if is_invalid else self._stamp)
+                outbox.publish()
+
+    def _add(
+        self,
+        arm: Component,
+        ending: str,
+        type: str,
+        value: Callable[[ArmState], Array],
+        frame: str | None = None,
+        joints: tuple[str, ...] = (),
+    ) -> None:
+        outbox = self._node.outbox(arm.stream(ending, type))
+        # Even `measured_cv` names the arm's base, though its axes are those of `measured_cp`.
+        outbox.message.header.frame_id = frame or f"{arm.name}_base"
+        if joints:
+            outbox.message.name = list(joints)
+        self._streams.append((outbox, _SETTERS[type], value))
+
+    def _twist(self, state: ArmState) -> Array:
+        return np.full(6, np.nan) if "nan" in self._faults else state.mtm_twist
+
+    def _wrench(self, state: ArmState) -> Array:
+        applied = self._room.applied(self._side, self._teleoperation)
+        return applied if self._teleoperation.absolute_axes else _in_gripper(state, applied)
+
+    def _gripper(self, state: ArmState) -> Array:
+        return np.array([self._room.opening(self._side) * OPEN_GRIPPER])
+
+    def _in_camera(self, pose: Array) -> Array:
+        if "camera" in self._faults:
+            pose = compose(_CAMERA_SHIFT, pose)
+        return compose(self._skew, pose) if "skew" in self._faults else pose
+
+
+def _in_gripper(state: ArmState, six_vector: Array) -> Array:
+    return rotate_both(conjugate(state.mtm_pose[3:]), six_vector)

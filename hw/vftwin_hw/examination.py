@@ -1,0 +1,73 @@
+"""`vftwin doctor --backend hw`: listens for a while, and never publishes."""
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import closing
+
+from vftwin._errors import InputError
+from vftwin._poses import displacement, norm
+from vftwin.robots.mtm import mtm_terms
+from vftwin.task.scenario import Scenario
+from vftwin_hw.arm_model import ORIGIN, mtm_model
+from vftwin_hw.channels import Stream
+from vftwin_hw.findings import Finding, survey
+from vftwin_hw.limits import check_for_a_real_hand
+from vftwin_hw.listener import Listener, PairListener
+from vftwin_hw.ros import Node, domain, middleware, pose_of
+from vftwin_hw.topics import POSE
+
+_LISTENING_TIME, _MOST_TIME = 1.5, 5.0
+_POLL_INTERVAL = 0.001
+_MOST_GAP_MM, _MOST_TURN = 5.0, 0.1
+
+
+def examine(scenario: Scenario) -> list[Finding]:
+    text = f"{os.environ.get('ROS_DISTRO', 'rclpy')} with {middleware()}, domain {domain()}"
+    with closing(Node(f"vftwin_doctor_{os.getpid()}")) as node:
+        robot = Listener(node, scenario)
+        local_poses = {
+            side: Stream(node, pair.names.mtm.stream("local/measured_cp", POSE), pose_of)
+            for side, pair in robot.pairs.items()
+        }
+        started = time.monotonic()
+        while True:
+            end = time.monotonic() + _LISTENING_TIME
+            while time.monotonic() < end:
+                time.sleep(_POLL_INTERVAL)
+                robot.poll()
+                for stream in local_poses.values():
+                    stream.poll()
+            findings = survey(robot, scenario)
+            # What is missing may only be slow to be discovered.
+            if time.monotonic() > started + _MOST_TIME or "failure" not in (
+                f.level for f in findings
+            ):
+                break
+        for side, pair in robot.pairs.items():
+            findings += _kinematics(side, pair, local_poses[side])
+        return [Finding("ok", "ROS 2", text), *findings, _settings(scenario, robot.is_emulated())]
+
+
+def _kinematics(side: str, pair: PairListener, local_pose: Stream) -> Iterator[Finding]:
+    """The damping and the motors' limits rest on the model, so it must be this arm's."""
+    model, joints, name = mtm_model(side, pair.names), pair.mtm_joints.value, pair.names.mtm.name
+    if local_pose.value is None or joints is None or len(joints) != len(model.links):
+        return
+    gap = displacement(mtm_terms(model.links, joints, ORIGIN)[0], local_pose.value)
+    distance, angle = norm(gap[:3]) * 1e3, norm(gap[3:])
+    text = f"its pose is {distance:.1f} mm and {angle:.3f} rad from a Classic MTM's at these joints"
+    if distance <= _MOST_GAP_MM and angle <= _MOST_TURN:
+        yield Finding("ok", name, text)
+    else:
+        yield Finding("failure", name, text, "hold it still and retry; other MTMs are not modelled")
+
+
+def _settings(scenario: Scenario, is_emulated: bool) -> Finding:
+    try:
+        check_for_a_real_hand(scenario)
+    except InputError as error:
+        text = str(error).replace("\n", "; ")
+        return Finding("warning" if is_emulated else "failure", "settings", text, "change them")
+    cap = min(scenario.hardware.max_force, scenario.controller.max_force)
+    return Finding("ok", "settings", f"fit for a real hand, with at most {cap:g} N")

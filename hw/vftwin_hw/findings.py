@@ -1,0 +1,192 @@
+"""Is the robot fit for a run? `vftwin doctor` prints these, and the backend waits for them."""
+
+import math
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from vftwin.control.state import RATE
+from vftwin.task.scenario import Scenario
+from vftwin_hw import topics, watchdog
+from vftwin_hw.channels import Event, Stream
+from vftwin_hw.listener import Listener, PairListener
+from vftwin_hw.ros import Node, Topic, domain, has_crtk
+
+_MTM_JOINTS = 7
+_SAMPLES_FOR_A_RATE = 20
+_LEAST_RATE, _GOOD_RATE = 80, 0.9 * RATE  # The dVRK's default is 100 Hz.
+_FASTER = "start the dVRK with -p 0.005, or the emulator with --rate 200"
+_HOME = "power and home the arms at the dVRK's console, and check their base frames"
+
+
+class Finding(NamedTuple):
+    level: Literal["ok", "warning", "failure"]
+    subject: str
+    text: str
+    remedy: str = ""
+
+
+def survey(robot: Listener, scenario: Scenario) -> list[Finding]:
+    """Judge what has been heard so far."""
+    node = robot.node
+    if not robot.sources():
+        return [_no_robot(robot)]
+    findings = [_identity(robot)]
+    if not has_crtk():
+        text = "not installed: an arm's fault shows only as an error message or as stale data"
+        remedy = "source your dVRK workspace's install/setup.bash"
+        findings.append(Finding("warning", "crtk_msgs", text, remedy))
+    for side, pair in robot.pairs.items():
+        findings += _arms(node, side, pair, scenario)
+        findings += _teleoperation(node, side, pair)
+    pedals = {robot.mark_pedal.topic: "mark_pedal", robot.clutch.topic: "console"}
+    for topic, key in pedals.items():
+        findings.append(_optional(node, topic, f"set hardware.{key}"))
+    return findings
+
+
+def _no_robot(robot: Listener) -> Finding:
+    wanted = robot.pairs["right"].mtm_pose.topic.name
+    arms = [name for name in _owners(robot.node, "/measured_cp") if not name.endswith("/local")]
+    if arms:
+        text = f"nobody publishes {wanted}, but there are {', '.join(arms)}"
+        return Finding("failure", "robot", text, "set hardware.right_mtm and hardware.right_psm")
+    text = f"nobody publishes {wanted} in ROS domain {domain()}"
+    remedy = "start the dVRK, or `vftwin emulate SCENARIO`, with the same ROS_DOMAIN_ID"
+    return Finding("failure", "robot", text, remedy)
+
+
+def _identity(robot: Listener) -> Finding:
+    version = f"dVRK {robot.version() or 'of unknown version'}"
+    if robot.is_emulated():
+        return Finding("ok", "robot", f"vftwin's emulator of {version}")
+    if topics.EMULATOR_NODE in robot.sources():
+        text = "the emulator publishes these arms, but not alone or without announcing itself"
+        return Finding("failure", "robot", text, "stop it, or give it another ROS_DOMAIN_ID")
+    return Finding("ok", "robot", f"a real {version}")
+
+
+def _arms(node: Node, side: str, pair: PairListener, scenario: Scenario) -> Iterator[Finding]:
+    for stream in pair.vital:
+        key = f"{side}_{'psm' if stream in (pair.psm_pose, pair.psm_setpoint) else 'mtm'}"
+        yield _absence(node, stream.topic, f"set hardware.{key}") or _flow(stream, scenario)
+    yield _optional(node, pair.jaw.topic, "without it the trace shows the jaws at 0")
+    yield _optional(node, pair.psm_local_pose.topic, "without it a moved camera goes unnoticed")
+    for name, state in pair.operating_states.items():
+        yield _operating_state(name, state)
+
+    joints = pair.mtm_joints
+    if joints.value is not None and len(joints.value) != _MTM_JOINTS:
+        text = f"{len(joints.value)} joints, but an MTM has {_MTM_JOINTS}"
+        yield Finding("failure", joints.topic.name, text, f"set hardware.{side}_mtm to an MTM")
+    if pair.mtm_pose.value is not None and pair.psm_pose.value is not None:
+        yield _frames(pair)
+
+
+def _absence(node: Node, topic: Topic, remedy: str) -> Finding | None:
+    types = [publisher.topic_type for publisher in node.publishers(topic.name)]
+    if not types:
+        return Finding("failure", topic.name, "nobody publishes it", remedy)
+    if wrong := set(types) - {topic.type}:
+        text = f"its type is {min(wrong)}, but {topic.type} is expected"
+        return Finding("failure", topic.name, text, "use dVRK 2.3 or 2.4")
+    if len(types) > 1 and topic.type != topics.JOY:
+        remedy = "stop the other dVRK, emulator or bag, or use another ROS_DOMAIN_ID"
+        return Finding("failure", topic.name, f"it has {len(types)} publishers", remedy)
+    return None
+
+
+def _optional(node: Node, topic: Topic, remedy: str) -> Finding:
+    if finding := _absence(node, topic, remedy):
+        return finding._replace(level="warning")
+    return Finding("ok", topic.name, _short(topic))
+
+
+def _flow(stream: Stream, scenario: Scenario) -> Finding:
+    name, most = stream.topic.name, scenario.controller.max_state_age
+    if stream.is_invalid:
+        return Finding("failure", name, "its stamps are zero, which marks invalid data", _HOME)
+    if len(stream.stamps) < _SAMPLES_FOR_A_RATE or stream.silence > max(most, 0.5):
+        return Finding("failure", name, "it is silent, as dVRK 2.3 is with invalid data", _HOME)
+    if not np.isfinite(stream.value).all():
+        return Finding("failure", name, "it holds NaN", _HOME)
+    rate = stream.rate
+    text = f"{_short(stream.topic)} at {rate:.0f} Hz"
+    if rate < _LEAST_RATE:
+        return Finding("failure", name, f"{text}, too slow for a stable force", _FASTER)
+    if abs(delay := stream.least_delay) > most / 2:
+        text = f"its stamps are {abs(delay) * 1e3:.0f} ms {'old' if delay > 0 else 'ahead'}"
+        remedy = "run vftwin on the dVRK's computer, or synchronise the two clocks with chrony"
+        return Finding("failure", name, text, remedy)
+    if rate < _GOOD_RATE:
+        return Finding("warning", name, f"{text}, slower than the loop", _FASTER)
+    return Finding("ok", name, text)
+
+
+def _operating_state(name: str, event: Event) -> Finding:
+    if event.value is None:
+        remedy = "check that crtk_msgs is the one that the dVRK was built with"
+        return Finding("warning", name, "its operating state has not been heard", remedy)
+    state, is_homed = event.value
+    text = f"{state}, {'homed' if is_homed else 'not homed'}"
+    if event.value == ("ENABLED", True):
+        return Finding("ok", name, text)
+    return Finding("failure", name, text, "power and home it at the dVRK's console")
+
+
+def _frames(pair: PairListener) -> Finding:
+    mtm, psm = pair.names.mtm.name, pair.names.psm.name
+    text = f"{mtm} in '{pair.mtm_pose.frame}', {psm} in '{pair.psm_pose.frame}'"
+    if pair.psm_setpoint.value is not None and pair.psm_setpoint.frame != pair.psm_pose.frame:
+        text += f", but its setpoint in '{pair.psm_setpoint.frame}'"
+        return Finding("failure", "frames", text, "restart the dVRK")
+    if pair.mtm_pose.frame.endswith("_base") or pair.psm_pose.frame.endswith("_base"):
+        remedy = "give both arms a base_frame in the dVRK's configuration"
+        return Finding("warning", "frames", f"{text}: not the display's and the camera's", remedy)
+    return Finding("ok", "frames", text)
+
+
+def _teleoperation(node: Node, side: str, pair: PairListener) -> Iterator[Finding]:
+    names = pair.names
+    remedy = f"add the pair to the dVRK's configuration, or set hardware.{side}_pair"
+    if absent := _absence(node, pair.following.topic, remedy):
+        others = ", ".join(_owners(node, "/following")) or "none"
+        yield absent._replace(remedy=f"{absent.remedy} (pairs here: {others})")
+        return
+    if pair.following.value:
+        yield Finding("ok", names.pair.name, "following")
+    else:
+        text = f"{pair.phase.value or 'idle'}, not following: there is no force until it does"
+        yield Finding("warning", names.pair.name, text, "enable teleoperation and take the MTM")
+    yield _scale(pair.scale)
+
+    for topic in (names.wrench, names.absolute_axes):
+        if topic.type in [subscriber.topic_type for subscriber in node.subscribers(topic.name)]:
+            yield Finding("ok", topic.name, f"takes {_short(topic)}")
+        else:
+            yield Finding("failure", topic.name, "nobody listens to it", "use dVRK 2.3 or 2.4")
+    direct = names.mtm.command("body/servo_cf", topics.WRENCH)
+    for topic in (names.wrench, direct):
+        for sender in {publisher.node_name for publisher in node.publishers(topic.name)}:
+            if sender != node.name and not sender.startswith(watchdog.NODE):
+                is_ours = sender.startswith(topics.CONTROLLER_NODE)
+                text = f"the node '{sender}' also sends wrenches to this hand"
+                yield Finding("failure" if is_ours else "warning", topic.name, text, "stop it")
+
+
+def _scale(event: Event) -> Finding:
+    name, remedy = event.topic.name, "set the scale at the dVRK's console"
+    if event.value is None:
+        return Finding("failure", name, "no scale has been announced", remedy)
+    if not 0 < event.value < math.inf:
+        return Finding("failure", name, f"{event.value:g} is no usable scale", remedy)
+    return Finding("ok", name, f"{event.value:g}")
+
+
+def _owners(node: Node, ending: str) -> list[str]:
+    return [name.removesuffix(ending).lstrip("/") for name in node.published(ending)]
+
+
+def _short(topic: Topic) -> str:
+    return topic.type.rpartition("/")[2]

@@ -1,0 +1,141 @@
+"""Listens to a dVRK. Nothing here can publish, so `vftwin doctor` shares it with the backend."""
+
+import json
+import time
+from typing import Any
+
+from vftwin.task.scenario import Scenario
+from vftwin_hw import topics
+from vftwin_hw.channels import Event, Stream
+from vftwin_hw.ros import Kind, Node, has_crtk, joints_of, pose_of, stamp_of, twist_of
+from vftwin_hw.topics import BOOL, DOWN, FLOAT, JOINTS, JOY, POSE, STRING, TAP, TWIST, UP
+
+
+class PairListener:
+    """One MTM, its PSM and their teleoperation.
+
+    Attributes:
+        vital: The streams that the force is computed from.
+        operating_states: Each arm's `(state, is_homed)`; empty without `crtk_msgs`.
+        errors: What each arm has reported since this began to listen.
+    """
+
+    def __init__(self, node: Node, names: topics.PairNames) -> None:
+        self.names = names
+        mtm, psm, pair = names
+        self.mtm_pose = Stream(node, mtm.stream("measured_cp", POSE), pose_of)
+        self.mtm_twist = Stream(node, mtm.stream("measured_cv", TWIST), twist_of)
+        self.mtm_joints = Stream(node, mtm.stream("measured_js", JOINTS), joints_of)
+        self.psm_pose = Stream(node, psm.stream("measured_cp", POSE), pose_of)
+        self.psm_setpoint = Stream(node, psm.stream("setpoint_cp", POSE), pose_of)
+        self.psm_local_pose = Stream(node, psm.stream("local/measured_cp", POSE), pose_of)
+        self.jaw = Stream(node, psm.stream("jaw/measured_js", JOINTS), joints_of)
+        self.following = Event(node, pair.event("following", BOOL))
+        self.phase = Event(node, pair.event("current_state", STRING))
+        self.scale = Event(node, pair.event("scale", FLOAT))  # The console's can be wrong.
+        self.translation_lock = Event(node, pair.event("translation_locked", JOY), _button)
+        self.errors = {
+            arm.name: Event(node, arm.event("error", STRING)._replace(kind=Kind.NEWS))
+            for arm in (mtm, psm)
+        }
+        self.operating_states = {
+            arm.name: Event(node, arm.event("operating_state", topics.OPERATING_STATE), _state)
+            for arm in (mtm, psm)
+            if has_crtk()
+        }
+        self.vital = (
+            *(self.mtm_pose, self.mtm_twist, self.mtm_joints),
+            *(self.psm_pose, self.psm_setpoint),
+        )
+        self._channels: tuple[Stream | Event, ...] = (
+            *(self.following, self.phase, self.scale, self.translation_lock),
+            *self.errors.values(),
+            *self.operating_states.values(),
+            *(self.jaw, self.psm_local_pose, *reversed(self.vital)),  # The hand's pose is freshest.
+        )
+
+    def poll(self) -> None:
+        for channel in self._channels:
+            channel.poll()
+
+    @property
+    def has_followed_steadily(self) -> bool:
+        """Whether the tool follows the hand, with the same anchors as at the poll before."""
+        return (
+            self.following.value is True
+            and False not in self.following.news
+            and not self.scale.news
+            and self.phase.value != "DISABLED"
+            and self.translation_lock.value != DOWN
+        )
+
+
+class Listener:
+    """The pairs of a scenario, the console, and the emulator's announcement if there is one.
+
+    Attributes:
+        clutched: Whether the clutch pedal is down.
+        marks: Presses of the marking pedal since `restart_marks`.
+    """
+
+    def __init__(self, node: Node, scenario: Scenario) -> None:
+        self.node = node
+        self.console = topics.console_of(scenario)
+        self.pairs = {
+            side: PairListener(node, names) for side, names in topics.pair_names(scenario).items()
+        }
+        self.clutch = Event(node, self.console.event("clutch", JOY), _button)
+        self.mark_pedal = Event(node, topics.mark_pedal(scenario), _stamped_button)
+        self.announcement = Event(node, topics.EMULATOR_STATUS, _status)
+        self.clutched = False
+        self._marking = (TAP,) if self.mark_pedal.topic == self.clutch.topic else (DOWN, TAP)
+        self.restart_marks()
+
+    def restart_marks(self) -> None:
+        self.marks, self._marks_since = 0, time.time()
+
+    def poll(self) -> None:
+        for event in (self.clutch, self.mark_pedal, self.announcement):
+            event.poll()
+        for button in self.clutch.news:
+            self.clutched = {UP: False, DOWN: True}.get(button, self.clutched)
+        for button, stamp in self.mark_pedal.news:
+            is_replayed = 0 < stamp < self._marks_since
+            self.marks += button in self._marking and not is_replayed
+        for pair in self.pairs.values():
+            pair.poll()
+
+    def sources(self) -> list[str]:
+        """The node behind each publisher of the vital streams."""
+        names = [stream.topic.name for pair in self.pairs.values() for stream in pair.vital]
+        return [publisher.node_name for name in names for publisher in self.node.publishers(name)]
+
+    def is_emulated(self) -> bool:
+        """An announcement alone is not enough: an emulator may run beside a real robot."""
+        return bool(self.announcement.value) and set(self.sources()) == {topics.EMULATOR_NODE}
+
+    def version(self) -> str | None:
+        """2.4 moved the power switch from the console to the system. It is only looked at."""
+        if self.node.subscribers("/system/power_on"):
+            return "2.4"
+        return "2.3" if self.node.subscribers(f"/{self.console.name}/power_on") else None
+
+
+def _button(message: Any) -> int | None:
+    return message.buttons[0] if message.buttons else None
+
+
+def _stamped_button(message: Any) -> tuple[int | None, float]:
+    return _button(message), stamp_of(message)
+
+
+def _state(message: Any) -> tuple[str, bool]:
+    return message.state, message.is_homed
+
+
+def _status(message: Any) -> dict[str, Any]:
+    try:
+        status = json.loads(message.data)
+    except ValueError:
+        return {}
+    return status if isinstance(status, dict) else {}

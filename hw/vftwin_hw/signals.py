@@ -1,0 +1,70 @@
+"""Makes SIGINT, SIGTERM and SIGHUP all end a run as Ctrl-C does, with zero force first."""
+
+import math
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable
+from types import FrameType
+from typing import Any
+
+# A hang-up comes twice, and people press Ctrl-C twice. The trace is being saved meanwhile.
+_GRACE_TIME = 5.0
+
+
+class StopSignals:
+    """Calls `stop` with the signal's name, then raises `KeyboardInterrupt`.
+
+    A program's own handler is called instead of raising. Python delivers signals to the main
+    thread alone; a loop in another one relies on the watchdog.
+    """
+
+    def __init__(self, stop: Callable[[str], None]) -> None:
+        self._stop = stop
+        self._previous: dict[int, Any] = {}
+        self._wanted = False
+        self._deaf_until = -math.inf
+
+    def install(self) -> None:
+        self._wanted, self._deaf_until = True, -math.inf
+        self._terminals = [descriptor for descriptor in (1, 2) if os.isatty(descriptor)]
+        if self._previous or threading.current_thread() is not threading.main_thread():
+            return
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            previous = signal.getsignal(number)
+            under_nohup = number == signal.SIGHUP and previous == signal.SIG_IGN
+            if previous is not None and not under_nohup:
+                self._previous[number] = signal.signal(number, self._handle)
+
+    def remove(self) -> None:
+        self._wanted = False
+        is_main = threading.current_thread() is threading.main_thread()
+        if is_main and time.monotonic() >= self._deaf_until:
+            for number, previous in self._previous.items():
+                if signal.getsignal(number) == self._handle:
+                    signal.signal(number, previous)
+            self._previous = {}
+
+    def _handle(self, number: int, frame: FrameType | None) -> None:
+        if number == signal.SIGHUP:
+            self._leave_terminal()
+        if time.monotonic() < self._deaf_until:
+            return
+        if not self._wanted:
+            signal.signal(number, self._previous[number])
+            signal.raise_signal(number)
+            return
+        self._deaf_until = time.monotonic() + _GRACE_TIME
+        self._stop(signal.Signals(number).name)
+        if not callable(previous := self._previous[number]):
+            raise KeyboardInterrupt
+        previous(number, frame)
+
+    def _leave_terminal(self) -> None:
+        """Printing to a terminal that has hung up raises, and then no file would be saved."""
+        nowhere = os.open(os.devnull, os.O_WRONLY)
+        for descriptor in self._terminals:
+            if not os.isatty(descriptor):
+                os.dup2(nowhere, descriptor)
+        os.close(nowhere)

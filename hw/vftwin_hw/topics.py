@@ -1,0 +1,84 @@
+"""The dVRK's topics, from the names in a scenario."""
+
+from typing import NamedTuple
+
+from vftwin._errors import InputError
+from vftwin.task.scenario import Scenario
+from vftwin_hw.ros import Kind, Topic
+
+POSE = "geometry_msgs/msg/PoseStamped"
+TWIST = "geometry_msgs/msg/TwistStamped"
+WRENCH = "geometry_msgs/msg/WrenchStamped"
+JOINTS = "sensor_msgs/msg/JointState"
+JOY = "sensor_msgs/msg/Joy"
+BOOL = "std_msgs/msg/Bool"
+EMPTY = "std_msgs/msg/Empty"
+FLOAT = "std_msgs/msg/Float64"
+STRING = "std_msgs/msg/String"
+OPERATING_STATE = "crtk_msgs/msg/OperatingState"
+STATE_COMMAND = "crtk_msgs/msg/StringStamped"
+
+UP, DOWN, TAP = 0, 1, 2  # The values of a pedal. A tap leaves its state as it was.
+
+CONTROLLER_NODE = "vftwin_controller"
+EMULATOR_NODE = "vftwin_emulator"
+EMULATOR_STATUS = Topic(f"/{EMULATOR_NODE}/status", STRING, Kind.EVENT)
+EMULATOR_BEGIN = Topic(f"/{EMULATOR_NODE}/begin", STRING, Kind.NEWS)
+EMULATOR_FAULT = Topic(f"/{EMULATOR_NODE}/fault", STRING, Kind.NEWS)
+
+
+class Component(NamedTuple):
+    """An arm, a pair or the console: whatever has topics under its name."""
+
+    name: str
+
+    def stream(self, ending: str, type: str) -> Topic:
+        return Topic(f"/{self.name}/{ending}", type, Kind.STREAM)
+
+    def event(self, ending: str, type: str) -> Topic:
+        return Topic(f"/{self.name}/{ending}", type, Kind.EVENT)
+
+    def command(self, ending: str, type: str) -> Topic:
+        return Topic(f"/{self.name}/{ending}", type, Kind.COMMAND)
+
+
+class PairNames(NamedTuple):
+    mtm: Component
+    psm: Component
+    pair: Component
+
+    @property
+    def wrench(self) -> Topic:
+        """The teleoperation passes this on only while following; the arm's own topic always."""
+        return self.pair.command("following/mtm/body/servo_cf", WRENCH)
+
+    @property
+    def absolute_axes(self) -> Topic:
+        """True puts a wrench in the axes of `measured_cp`, and false in the gripper's."""
+        return self.mtm.command("body/set_cf_orientation_absolute", BOOL)
+
+
+def pair_names(scenario: Scenario) -> dict[str, PairNames]:
+    pairs = {}
+    for side in scenario.sides:
+        mtm, psm, pair = (
+            (getattr(scenario.hardware, f"{side}_{part}") or "").lstrip("/")
+            for part in PairNames._fields
+        )
+        pair = pair or f"{mtm}_{psm.rpartition('/')[2]}"
+        pairs[side] = PairNames(Component(mtm), Component(psm), Component(pair))
+    used = [part.name for names in pairs.values() for part in names]
+    if repeated := [name for name in used if used.count(name) > 1]:
+        raise InputError(f"hardware: '{repeated[0]}' is named twice, but each arm has one role")
+    return pairs
+
+
+def console_of(scenario: Scenario) -> Component:
+    return Component(scenario.hardware.console.lstrip("/"))
+
+
+def mark_pedal(scenario: Scenario) -> Topic:
+    pedal = scenario.hardware.mark_pedal
+    if pedal.startswith("/"):
+        return Topic(pedal, JOY, Kind.EVENT)
+    return console_of(scenario).event(pedal, JOY)

@@ -1,0 +1,109 @@
+"""`vftwin doctor`."""
+
+import json
+import platform
+import re
+from collections.abc import Iterator, Sequence
+from importlib import metadata
+from typing import TYPE_CHECKING
+
+import click
+
+from vftwin._errors import HardwareFault, MissingDependency
+from vftwin.cli._options import backend_option, set_option
+
+if TYPE_CHECKING:
+    from vftwin_hw.findings import Finding
+
+    from vftwin.task.scenario import Scenario
+
+_COLORS = {"ok": "green", "warning": "yellow", "failure": "red"}
+_TRIAL = {"time_limit": 0.25, "tool.start_height_mm": 1.0}
+_REINSTALL = "reinstall vftwin with pip, in a new environment"
+
+
+@click.command("doctor")
+@click.argument("source", metavar="[SCENARIO]", default="skin")
+@backend_option
+@set_option
+@click.option("--json", "as_json", is_flag=True, help="Print the findings as one JSON object.")
+def command(source: str, backend: str, assignments: tuple[str, ...], as_json: bool) -> None:
+    """Check the installation or, with --backend hw, the robot. It sends no command.
+
+    SCENARIO says which arms to look for, and by which names. The default is skin.
+    """
+    from vftwin.envs.backends import backend_class
+
+    backend_class(backend).check_installed()
+    if backend == "hw":
+        from vftwin_hw.examination import examine
+
+        findings = examine(_scenario(source, assignments))
+    else:
+        findings = list(_installation(source, assignments))
+
+    failures = sum(finding.level == "failure" for finding in findings)
+    if as_json:
+        listed = [finding._asdict() for finding in findings]
+        click.echo(json.dumps({"format_version": 1, "findings": listed}, indent=2))
+    else:
+        _print(findings)
+    if failures:
+        problem = HardwareFault if backend == "hw" else MissingDependency
+        raise problem(f"{failures} of {len(findings)} checks failed")
+
+
+def _scenario(source: str, assignments: Sequence[str]) -> "Scenario":
+    from vftwin.task.scenario_file import load_scenario, parse_overrides
+
+    return load_scenario(source, parse_overrides(assignments))
+
+
+def _installation(source: str, assignments: Sequence[str]) -> Iterator["Finding"]:
+    from vftwin_hw.findings import Finding
+    from vftwin_hw.ros import require_ros
+
+    python = f"Python {platform.python_version()} on {platform.system()} {platform.machine()}"
+    yield Finding("ok", "vftwin", f"{metadata.version('vftwin')}, {python}")
+    for requirement in metadata.requires("vftwin") or ():
+        if "extra ==" not in requirement:
+            name = re.split(r"[^\w.-]", requirement)[0]
+            try:
+                yield Finding("ok", name, metadata.version(name))
+            except metadata.PackageNotFoundError:
+                yield Finding("failure", name, "not installed", f"pip install '{requirement}'")
+    yield _twin(_scenario(source, assignments))
+    try:
+        require_ros()
+        yield Finding("ok", "ROS 2", "found; `vftwin doctor --backend hw` checks the robot")
+    except MissingDependency:
+        yield Finding("ok", "ROS 2", "not found; only --backend hw and `vftwin emulate` need it")
+
+
+def _twin(scenario: "Scenario") -> "Finding":
+    """A moment of a guided cut. What this compiles is cached for every later run."""
+    from vftwin_hw.findings import Finding
+
+    from vftwin.envs.loop import ControlLoop
+    from vftwin.envs.trial import run_trial
+    from vftwin.operators.scripted import ScriptedOperator
+    from vftwin.task.scenario_file import load_scenario
+
+    scenario = load_scenario(scenario, _TRIAL)
+    with ControlLoop(scenario) as loop:
+        summary = run_trial(loop, ScriptedOperator(scenario, 0), 0).summary
+    if summary["fault"]:
+        return Finding("failure", "twin", summary["fault"], _REINSTALL)
+    if not summary["max_force_n"]:
+        return Finding("warning", "twin", "ran, but felt no fixture", "check the scenario")
+    return Finding(
+        "ok", "twin", f"fitted a fixture and rendered it for {summary['sim_time_s']:g} s"
+    )
+
+
+def _print(findings: Sequence["Finding"]) -> None:
+    width = max(len(finding.subject) for finding in findings)
+    for level, subject, text, remedy in findings:
+        click.echo(f"{click.style(f'{level:8}', _COLORS[level])} {subject:{width}}  {text}")
+        if remedy:
+            click.echo(f"{'':8} {'':{width}}  -> {remedy}")

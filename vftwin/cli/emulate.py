@@ -1,0 +1,110 @@
+"""`vftwin emulate`."""
+
+import json
+import signal
+from contextlib import closing, suppress
+from typing import Any
+
+import click
+from vftwin_hw.emulator.faults import FAULTS
+
+from vftwin.cli._options import scenario_argument, set_option
+
+_FAULT_LIST = "\b\nFaults:\n" + "\n".join(f"  {name:10} {text}" for name, text in FAULTS.items())
+
+
+@click.command("emulate", epilog=_FAULT_LIST)
+@scenario_argument
+@click.option(
+    "--dvrk",
+    "version",
+    type=click.Choice(["2.3", "2.4"]),
+    default="2.4",
+    show_default=True,
+    help="The version of the dVRK's software to behave like.",
+)
+@click.option(
+    "--rate",
+    type=click.Choice(["50", "100", "200"]),
+    default="100",
+    show_default=True,
+    help="Of the streams, in Hz.",
+)
+@click.option(
+    "--fault",
+    "faults",
+    multiple=True,
+    metavar="NAME[@SECONDS]",
+    help="Inject a fault so long into each run, or from the start. May be repeated.",
+)
+@click.option("--replay", metavar="FILE", help="The hand follows this table t,x,y,z instead.")
+@click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="Of the simulated person.  [default: the controller's]",
+)
+@set_option
+@click.option("--network", is_flag=True, help="Let other computers see it, not only this one.")
+@click.option("--json", "as_json", is_flag=True, help="Print each run's cut as a line of JSON.")
+def command(
+    source: str,
+    version: str,
+    rate: str,
+    faults: tuple[str, ...],
+    replay: str | None,
+    seed: int | None,
+    assignments: tuple[str, ...],
+    network: bool,
+    as_json: bool,
+) -> None:
+    """Stand in for a dVRK on ROS 2, to rehearse --backend hw.
+
+    The twin and its simulated person serve one run after another, until Ctrl-C. SCENARIO is skin,
+    blue, white, curved or a YAML file.
+    """
+    from vftwin_hw.emulator.faults import parse_schedule
+    from vftwin_hw.loopback import stay_on_loopback
+    from vftwin_hw.ros import domain, require_ros
+
+    from vftwin.operators.replay_file import read_replay
+    from vftwin.task.scenario_file import load_scenario, parse_overrides
+
+    schedule = parse_schedule(faults)
+    scenario = load_scenario(source, parse_overrides(assignments))
+    require_ros()
+    if not network:
+        stay_on_loopback()
+    from vftwin_hw.emulator.node import Emulator
+
+    emulator = Emulator(
+        scenario,
+        version=version,
+        rate=int(rate),
+        seed=seed,
+        schedule=schedule,
+        replay=read_replay(replay) if replay else None,
+        report=lambda truth: click.echo(json.dumps(truth) if as_json else _in_words(truth)),
+    )
+    with closing(emulator), suppress(KeyboardInterrupt):
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.default_int_handler)
+        reach = "the network" if network else "this computer only"
+        click.echo(
+            f"Emulating a dVRK {version} at {rate} Hz in ROS domain {domain()}, for {reach}.\n"
+            f"In another terminal: vftwin run {source} --backend hw",
+            err=True,
+        )
+        emulator.run()
+
+
+def _in_words(truth: dict[str, Any]) -> str:
+    if truth["teaching"]:
+        return "The simulated person has marked the via points."
+    if truth["cut_offset_mm"] is None:
+        return "The simulated person is done, and has cut nothing."
+    offset, length_error = truth["cut_offset_mm"], truth["cut_length_error_mm"]
+    return (
+        f"The simulated person's cut is {'complete' if truth['completed'] else 'incomplete'}: "
+        f"offset {offset:.2f} mm, length error {length_error:.2f} mm."
+    )
