@@ -156,6 +156,14 @@ def test_a_tasks_failure_is_a_result_but_the_clusters_is_not(local_cluster, tmp_
             with pytest.raises(VftwinError, match="a worker has vftwin"):
                 outcome("work")
 
+        def tasks_until_the_cluster_closes():
+            yield "work", tmp_path / "last"
+            local_cluster.close()
+            yield "work", tmp_path / "too late"
+
+        with pytest.raises(VftwinError, match="the cluster failed"):
+            list(cluster.run_on_cluster(obey, tasks_until_the_cluster_closes(), client))
+
 
 def test_an_absent_scheduler_is_named(monkeypatch):
     monkeypatch.setattr(cluster, "_CONNECTION_TIMEOUT", 0.2)

@@ -1,5 +1,6 @@
 """Runs a function over many tasks on a Dask cluster. Tasks and results travel as messages."""
 
+import asyncio
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from importlib import metadata
@@ -23,11 +24,20 @@ def connect(address: str) -> distributed.Client:
     if not address.strip():
         raise InputError("--scheduler: expected an address such as tcp://127.0.0.1:8786")
     try:
+        asyncio.run(asyncio.wait_for(_knock(address), _CONNECTION_TIMEOUT))
         return distributed.Client(address, timeout=_CONNECTION_TIMEOUT, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
+    except (OSError, ValueError, TypeError, asyncio.TimeoutError) as error:
+        cause = str(error) or f"waited {_CONNECTION_TIMEOUT:g} s"
         raise InputError(
-            f"--scheduler {address}: no Dask scheduler answers there ({error})"
+            f"--scheduler {address}: no Dask scheduler answers there ({cause})"
         ) from None
+
+
+async def _knock(address: str) -> None:
+    """A `Client` that has failed to connect delays the exit, and then prints a traceback."""
+    security = distributed.Security().get_connection_args("client")
+    channel = await distributed.comm.connect(address, **security)
+    await channel.close()
 
 
 def run_on_cluster(
@@ -53,7 +63,7 @@ def run_on_cluster(
                 yield running.pop(future), WORKER_DIED if died else future.result()
     except Exception as error:
         raise VftwinError(
-            f"the cluster failed: {str(error) or type(error).__name__}. Its scheduler must be "
+            f"the cluster failed: {str(error) or 'the connection was lost'}. Its scheduler must be "
             f"running, and it and every worker need vftwin {version}. The finished trials are "
             "kept, and the same command goes on from them"
         ) from error
