@@ -24,6 +24,7 @@ Script: TypeAlias = Iterator[None]
 
 _TRAVEL_SPEED = 0.008  # Of the tool, m/s.
 _CLEARANCE = 0.008
+_STEADYING_TIME = 1.5
 _ON_TARGET = 0.0005
 _NOTICEABLE = 0.001  # An end of the cut that looks this far off gets another snip.
 _STRIDE, _CAUTIOUS_STRIDE = 0.75, 0.4  # Shares of a full snip.
@@ -72,8 +73,14 @@ class ScriptedOperator(Operator):
         scissors = self._limbs["right"]
         first = self._line.start + self._phantom.snip_length
         yield from self._move(scissors, self._line.pose(first, _CLEARANCE / 2))
+        yield from self._line_up(first)
         yield from self._cut()
         yield from self._move(scissors, self._line.pose(self._frontier(), _CLEARANCE))
+
+    def _line_up(self, along: float) -> Script:
+        """A long reach overshoots, since sight lags. It must have died away before it counts."""
+        yield from self._move(self._limbs["right"], self._line.pose(along))
+        yield from self._wait(_STEADYING_TIME)
 
     def _cut(self) -> Script:
         line, full_snip = self._line, self._phantom.snip_length

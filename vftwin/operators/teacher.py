@@ -4,8 +4,6 @@ import numpy as np
 
 from vftwin.operators.scripted import Script, ScriptedOperator
 
-_STEADYING_TIME = 0.5
-
 
 class ScriptedTeacher(ScriptedOperator):
     """Places the open scissors evenly along the line that it sees, and marks each pose.
@@ -21,6 +19,5 @@ class ScriptedTeacher(ScriptedOperator):
             self._scenario.fixture.via_points,
         )
         for along in np.linspace(first, self._line.end, count):
-            yield from self._move(self._limbs["right"], self._line.pose(along))
-            yield from self._wait(_STEADYING_TIME)
+            yield from self._line_up(along)
             self.marks += 1
