@@ -46,6 +46,7 @@ _MOST_LISTED = 20
     metavar="N",
     help="How many via points sum up a file of demonstrations. [default: 10]",
 )
+@click.option("--scenario", metavar="NAME", help="Refuse via points that its PSM cannot reach.")
 @click.option("--plot", metavar="FILE", help="Also draw the fixture, as .png, .svg, .pdf or .jpg.")
 @click.option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object.")
 def command(
@@ -55,6 +56,7 @@ def command(
     stiffness_ratio: float,
     ignore_times: bool,
     count: int | None,
+    scenario: str | None,
     plot: str | None,
     as_json: bool,
 ) -> None:
@@ -69,6 +71,11 @@ def command(
     from vftwin.fixtures._targets import distinct
 
     via = ViaPoints.load(via_file, count=count, ignore_times=ignore_times)
+    if scenario is not None:
+        from vftwin.task.layout import check_reach
+        from vftwin.task.scenario_file import load_scenario
+
+        check_reach(load_scenario(scenario), via)
     if steps is None:
         steps = max(_LEAST_STEPS, _STEPS_PER_VIA_POINT * len(distinct(via)))
     with warnings.catch_warnings():

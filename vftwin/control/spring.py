@@ -69,7 +69,7 @@ class GuideSpring:
         target, precision, free_direction, distance = self._attractor(tool)
         error = pose_error(tool, target)
         if distance is None:
-            distance = math.sqrt(max(error[:3] @ precision[:3, :3] @ error[:3], 0.0))
+            distance = math.sqrt(max(dot(error[:3], precision[:3, :3] @ error[:3]), 0.0))
         if not math.isfinite(distance + norm(error) + norm(precision.ravel())):
             raise HardwareFault(f"invalid attractor: {type(self.guide).__name__} gave NaN")
         if self._has_jumped(tool, target):

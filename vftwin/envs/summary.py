@@ -84,7 +84,7 @@ def _while_cutting(trace: Trace, cut: Cut | None, scenario: Scenario) -> dict[st
     return figures
 
 
-def _centre_line(trace: Trace, side: str, rows: Array, scenario: Scenario) -> Array:
+def _centre_line(trace: Trace, side: str, rows: np.ndarray, scenario: Scenario) -> Array:
     """(ticks, points, 3): along a tool's jaws, then from their hinge toward its remote centre."""
     poses = trace.select(f"{side}_psm_", POSE)[rows][::_DISTANCE_STRIDE]
     hinge, blades = poses[:, None, :3], Rotation.from_quat(poses[:, 3:]).as_matrix()[:, None, :, 2]

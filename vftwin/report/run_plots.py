@@ -1,6 +1,7 @@
 """The pictures of a run's report."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -34,7 +35,7 @@ def cut_figure(trials: Sequence[Trial]) -> Figure:
     def from_above(points: Array) -> Array:
         return ((points - phantom.centre) @ phantom.axes[:2].T).T * 1e3
 
-    line = {"color": "#c9c2dd", "linewidth": 5, "solid_capstyle": "butt"}
+    line: dict[str, Any] = {"color": "#c9c2dd", "linewidth": 5, "solid_capstyle": "butt"}
     axes["top"].plot(*from_above(phantom.line), label="Marked line", **line)
     axes["across"].plot([0, phantom.length * 1e3], [0, 0], **line)
     for trial in trials:

@@ -59,8 +59,8 @@ class HandController:
         self.hold(None)
 
     def sense(self) -> None:
-        self._state = self._read()
-        self.joints, self.speeds = self._state
+        self._fresh_state: Array | None = self._read()
+        self.joints, self.speeds = self._fresh_state
         terms = mtm_terms(self.model.links, self.joints, self.base)
         self.pose, self.jacobian, self.mass_matrix, self.load = terms
 
@@ -81,8 +81,8 @@ class HandController:
             self._keep_orientation(self.locked_pose)
 
     def drive(self) -> None:
-        state = self._read() if self._state is None else self._state
-        self._state = None
+        state = self._read() if self._fresh_state is None else self._fresh_state
+        self._fresh_state = None
         torque, self.hand_wrench = _joint_torques(
             self._links,
             state,

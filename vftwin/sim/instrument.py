@@ -52,9 +52,9 @@ class Instrument:
         self._goals[6:] = jaw / 2
 
     def sense(self) -> None:
-        self._state = self._read()
-        self.joints = self._state[0, :6]
-        self.jaw = float(self._state[0, 6] + self._state[0, 7])
+        self._fresh_state: Array | None = self._read()
+        positions = self._fresh_state[0]
+        self.joints, self.jaw = positions[:6], float(positions[6] + positions[7])
         self.pose = self.kinematics.pose(self.joints)
 
     def bear(self, load: Load) -> None:
@@ -66,8 +66,8 @@ class Instrument:
         )
 
     def drive(self) -> None:
-        state = self._read() if self._state is None else self._state
-        self._state = None
+        state = self._read() if self._fresh_state is None else self._fresh_state
+        self._fresh_state = None
         torque = _servo_torques(
             self._servos, self._goals, state, self._weight, self._reaction, self._closing_torque
         )

@@ -1,0 +1,43 @@
+# Every target installs what it needs into .venv. PYTHON may be 3.10 to 3.12.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test test-ros test-install lint models
+
+demo: .venv/.installed  ## Cut the skin phantom with and without the fixture
+	$(BIN)/vftwin demo skin --out out/demo
+
+test: .venv/.installed-test  ## All tests
+	$(BIN)/pytest -q -n auto --maxprocesses 8
+ifeq ($(shell uname -sm),Linux x86_64)
+	$(MAKE) test-ros
+else
+	@echo "The ROS 2 tests were left out: their packages exist for Linux on x86-64 only."
+endif
+
+test-ros:  ## The ROS 2 tests alone, in .venv-ros, on loopback
+	PYTHON=$(PYTHON) tests/ros/run
+
+test-install: .venv/.installed-test  ## Build the wheel and run it outside the checkout
+	tests/install/run $(BIN)/python
+
+lint: .venv/.installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+models: .venv/.installed  ## Generate the URDF files from models/dvrk.yaml
+	$(BIN)/python -m vftwin.robots.urdf
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+# `doctor` also compiles the inner loops, once.
+.venv/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/vftwin doctor
+	touch $@
+
+.venv/.installed-test: .venv/.installed
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	touch $@

@@ -1,0 +1,131 @@
+"""`vftwin run`, `demo` and `scenario`, as a user calls them."""
+
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+from click.testing import CliRunner
+from rig import net_work_mj
+
+from vftwin.cli import main
+
+SHORT = ("--set", "line_mm=[[6,-5],[-6,5]]")
+POSE = "x,y,z,qx,qy,qz,qw\n"
+REACHABLE = "0,0,0.12,0.2,0.2,-0.5,0.8\n"
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def vftwin(*arguments):
+    return CliRunner().invoke(main, arguments, catch_exceptions=False)
+
+
+def summary_of(*arguments):
+    result = vftwin("run", *arguments, "--json")
+    assert result.exit_code == 0, result.stderr
+    return json.loads(result.stdout)
+
+
+def test_the_output_folder_repeats_the_run_byte_for_byte(tmp_path):
+    command = [sys.executable, "-m", "vftwin", "run", "skin", *SHORT, "--seed", "3"]
+    done = subprocess.run([*command, "--json", "--out", "a"], capture_output=True, check=True)
+    summary = json.loads(done.stdout)
+    assert summary == json.loads((tmp_path / "a/summary.json").read_text())
+    assert summary["completed"] is True
+    assert done.stderr.decode().split() == ["Report:", "a/report.html"]
+
+    summary_of("a/scenario.yaml", "--fixture", "a/fixture.json", "--seed", "3", "--out", "b")
+    assert (tmp_path / "a/trace.csv").read_bytes() == (tmp_path / "b/trace.csv").read_bytes()
+    assert net_work_mj(tmp_path / "a/trace.csv").max() == pytest.approx(
+        summary["max_net_work_mj"], abs=1e-4
+    )
+
+
+def test_the_demo_compares_both_conditions_in_one_self_contained_page(tmp_path):
+    result = vftwin("demo", *SHORT, "--set", "name=<script>x</script>")
+    assert re.search(r"Largest offset from the line +\d\.\d\d mm +\d\.\d\d mm", result.stdout)
+    assert "Report: out/demo/report.html" in result.stdout
+    page = (tmp_path / "out/demo/report.html").read_text()
+    assert re.findall(r'(?:src|href)="(.{14})', page) == ["data:image/png"] * 4
+    assert "<script" not in page
+    assert "&lt;script&gt;" in page
+
+
+def test_a_replay_ends_with_its_file_and_says_that_nothing_was_cut(tmp_path):
+    (tmp_path / "aim.csv").write_text("t,x,y,z\n0,0,0,0\n1,0.02,0,0\n2,0.02,0,0\n")
+    summary = summary_of("skin", "--operator", "replay", "--replay", "aim.csv", "--out", "o")
+    assert (summary["outcome"], summary["completed"]) == ("missed", False)
+    assert (summary["sim_time_s"], summary["cut_offset_mm"]) == (2, None)
+    header, *rows = (line.split(",") for line in (tmp_path / "o/trace.csv").read_text().split())
+    column = header.index("right_psm_x")
+    assert float(rows[-1][column]) - float(rows[0][column]) == pytest.approx(0.008, abs=3e-4)
+
+
+def test_a_run_that_times_out_says_so():
+    result = vftwin("run", "skin", "--set", "time_limit=1")
+    assert result.exit_code == 0
+    assert "time limit" in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (None, "via.csv"),
+        ("x,y\n0,0\n1,1\n", "via.csv.*z"),
+        (POSE + REACHABLE + "0,nan,0.12,0,0,0,1\n", "via.csv, line 3"),
+        (POSE + REACHABLE + "0,0.01,0.12,0,0,0,0\n", "via.csv, line 3.*quaternion"),
+        (POSE + REACHABLE, "via.csv.*(two|2)"),
+        (POSE + REACHABLE + "0,0,0.4,0.2,0.2,-0.5,0.8\n", "via.csv, line 3.*reach.*insertion"),
+    ],
+)
+@pytest.mark.parametrize(
+    "command",
+    [
+        ("run", "skin", "--fixture", "via.csv", "--out", "."),
+        ("fit", "via.csv", "--scenario", "skin", "-o", "fixture.json"),
+    ],
+    ids=["run", "fit"],
+)
+def test_bad_via_points_exit_2_and_leave_the_output_alone(command, content, message, tmp_path):
+    (tmp_path / "fixture.json").write_text("precious")
+    if content:
+        (tmp_path / "via.csv").write_text(content)
+    result = vftwin(*command)
+    assert result.exit_code == 2
+    assert re.search(message, result.stderr)
+    assert (tmp_path / "fixture.json").read_text() == "precious"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("--fixture", "f.json", "--no-fixture"), "contradict"),
+        (("--operator", "replay"), "--replay FILE"),
+        (("--operator", "human"), "needs a robot"),
+        (("--backend", "simm"), "did you mean 'sim'"),
+        (("--out", "file/out"), "cannot use this as a folder"),
+        (("--set", "phantom.centre_mm=[0,0,400]"), "cannot reach its work"),
+        (("--set", "teleoperation.scale=0.05"), "MTMR cannot reach"),
+        (("--fixture", "elsewhere.csv"), "in the frame 'PSM1_base'"),
+    ],
+)
+def test_a_bad_request_exits_2_with_the_reason(arguments, message, tmp_path):
+    (tmp_path / "file").touch()
+    (tmp_path / "elsewhere.csv").write_text("x,y,z,frame\n0,0,.1,PSM1_base\n0,.01,.1,PSM1_base\n")
+    result = vftwin("run", "skin", *arguments)
+    assert result.exit_code == 2
+    assert message in result.stderr
+
+
+def test_a_scenario_is_copied_out_but_never_over_a_file(tmp_path):
+    assert vftwin("scenario", "blue", "-o", "mine.yaml").exit_code == 0
+    assert summary_of("mine.yaml", "--set", "time_limit=0.1")["scenario"] == "blue"
+    (tmp_path / "mine.yaml").write_text("edited")
+    assert vftwin("scenario", "blue", "-o", "mine.yaml").exit_code == 2
+    assert (tmp_path / "mine.yaml").read_text() == "edited"
+    assert "controller.max_force=3.0" in vftwin("scenario", "--keys").stdout
