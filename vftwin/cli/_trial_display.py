@@ -1,18 +1,63 @@
-"""A trial in the terminal: its progress, then its figures."""
+"""A trial as the user sees it: its progress or its window, then its figures."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import Any
+from contextlib import ExitStack, closing, contextmanager
+from typing import TYPE_CHECKING, Any
 
+import click
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 from rich.table import Table
 
+from vftwin.backend import Backend
+from vftwin.envs.controls import Controls
 from vftwin.envs.loop import ControlLoop
+from vftwin.envs.trial import Finished
 from vftwin.report.run_labels import condition, figure_rows, verdict
+from vftwin.task.scenario import Scenario
+
+if TYPE_CHECKING:
+    from vftwin.live.video import Video
 
 _TICKS_PER_UPDATE = 40
+
+
+def print_aside(message: str) -> None:
+    click.echo(message, err=True)
+
+
+def watching(
+    stack: ExitStack,
+    scenario: Scenario,
+    device: type[Backend],
+    controls: Controls,
+    instead: str,
+    gui: bool,
+    video: "Video | None" = None,
+) -> Callable[[ControlLoop], None]:
+    """Opens the window, if `gui`, until `stack` closes. Returns what to call after each tick.
+
+    `instead` says what to do if there is no display.
+    """
+    watcher = None
+    if gui or video:
+        from vftwin.envs.watching import Watcher
+        from vftwin.live.painter import Setting
+        from vftwin.live.window import Window
+
+        setting = Setting(scenario, not device.has_person, controls.legend(scenario))
+        window = stack.enter_context(closing(Window(setting, instead))) if gui else None
+        watcher = Watcher(controls, window, video)
+
+    def after_tick(loop: ControlLoop) -> None:
+        if watcher:
+            watcher.after_tick(loop)
+        controls.after_tick(loop)
+        if controls.finished:
+            raise Finished if controls.is_by_hand else KeyboardInterrupt
+
+    return after_tick
 
 
 @contextmanager

@@ -1,16 +1,24 @@
 """`vftwin run`."""
 
 import json
+from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 import click
 
 from vftwin._errors import HardwareFault, InputError
+from vftwin.cli._operators import check_operator, unhurried
 from vftwin.cli._options import backend_option, scenario_argument, seed_option, set_option
 
 if TYPE_CHECKING:
     from vftwin.operators.operator import Operator
     from vftwin.task.scenario import Scenario
+
+_WITHOUT_WINDOW = "Leave out --gui, and record the run with --video run.mp4 to watch it elsewhere"
+_WITHOUT_KEYBOARD = (
+    "Cut at a desktop or over `ssh -X`, or let the simulated person cut: --operator scripted, "
+    "with --video run.mp4 to watch it"
+)
 
 
 @click.command("run")
@@ -37,6 +45,15 @@ if TYPE_CHECKING:
 @set_option
 @click.option("--out", metavar="DIR", help="Write the report, the trace and the rest here.")
 @click.option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object.")
+@click.option("--gui", is_flag=True, help="Show the live window. The keyboard always has it.")
+@click.option("--video", "video_file", metavar="FILE", help="Record the run, as .mp4 or .gif.")
+@click.option(
+    "--video-speed",
+    default=1.0,
+    metavar="X",
+    show_default=True,
+    help="How many times faster than the run the video plays.",
+)
 def command(
     source: str,
     backend: str,
@@ -48,14 +65,18 @@ def command(
     assignments: tuple[str, ...],
     out: str | None,
     as_json: bool,
+    gui: bool,
+    video_file: str | None,
+    video_speed: float,
 ) -> None:
     """Cut a phantom, with or without a fixture.
 
     SCENARIO is skin, blue, white, curved or a YAML file.
     """
     from vftwin._files.writing import make_folder
-    from vftwin.cli._trial_display import print_summaries, progress_bar
+    from vftwin.cli._trial_display import print_aside, print_summaries, progress_bar, watching
     from vftwin.envs.backends import backend_class
+    from vftwin.envs.controls import Controls
     from vftwin.envs.loop import ControlLoop
     from vftwin.envs.trial import run_trial
     from vftwin.task.scenario_file import load_scenario, parse_overrides
@@ -65,15 +86,31 @@ def command(
     scenario = load_scenario(source, parse_overrides(assignments))
     device = backend_class(backend)
     operator_name = _checked_operator(operator_name, replay, device.has_person)
+    keyboard = operator_name == "keyboard"
+    scenario = unhurried(scenario) if keyboard else scenario
     operator = _operator(operator_name, replay, scenario, seed)
+    controls, video = Controls(operator), None
+    if video_file is not None:
+        from vftwin.live.video import Video
+
+        video = Video(video_file, video_speed)
     folder = make_folder(out) if out else None
 
-    with (
-        ControlLoop(scenario, device, list(fixture_files) or not no_fixture) as loop,
-        progress_bar(scenario.name) as show_progress,
-    ):
-        trial = run_trial(loop, operator, seed, show_progress)
+    with ExitStack() as stack:
+        loop = ControlLoop(scenario, device, list(fixture_files) or not no_fixture)
+        with loop, progress_bar(scenario.name) as show_progress:
+            instead = _WITHOUT_KEYBOARD if keyboard else _WITHOUT_WINDOW
+            watch = watching(stack, scenario, device, controls, instead, gui or keyboard, video)
+
+            def after_tick(loop: ControlLoop) -> None:
+                show_progress(loop)
+                watch(loop)
+
+            trial = run_trial(loop, operator, seed, after_tick)
     trial.summary.update(backend=backend, operator=operator_name)
+    if controls.time_off:
+        trial.summary["fixture_off_s"] = controls.time_off
+        print_aside(f"The fixture was switched off for {controls.time_off:.1f} s of this run.")
 
     if as_json:
         click.echo(json.dumps(trial.summary, indent=2))
@@ -85,25 +122,24 @@ def command(
         save_data(trial, folder)
         save_report([trial], folder / "report.html")
         click.echo(f"Report: {folder / 'report.html'}", err=as_json)
+    if video and video.frames:
+        print_aside(f"Drawing {len(video.frames)} frames ...")
+        video.save(scenario, simulated=loop.twin is not None)
+        click.echo(f"Video: {video_file}", err=as_json)
     if loop.fault is not None:
         raise HardwareFault(str(loop.fault))
 
 
 def _checked_operator(name: str | None, replay: str | None, has_person: bool) -> str:
     name = name or ("replay" if replay else "human" if has_person else "scripted")
-    if has_person and name != "human":
-        raise InputError(
-            f"--operator {name} needs the twin: on a robot a person's hand moves the MTM, and "
-            "vftwin never moves an arm. Use --operator human"
-        )
-    if name == "human" and not has_person:
-        raise InputError("--operator human needs a robot; in the twin, use --operator keyboard")
+    check_operator(name, has_person)
     if (name == "replay") != (replay is not None):
         raise InputError("--operator replay and --replay FILE go together")
     return name
 
 
 def _operator(name: str, replay: str | None, scenario: "Scenario", seed: int) -> "Operator | None":
+    from vftwin.operators.keyboard import KeyboardOperator
     from vftwin.operators.replay import ReplayOperator
     from vftwin.operators.replay_file import read_replay
     from vftwin.operators.scripted import ScriptedOperator
@@ -116,4 +152,6 @@ def _operator(name: str, replay: str | None, scenario: "Scenario", seed: int) ->
                 f"{scenario.time_limit:g} s; raise it with --set time_limit=..."
             )
         return operator
+    if name == "keyboard":
+        return KeyboardOperator(scenario)
     return ScriptedOperator(scenario, seed) if name == "scripted" else None

@@ -2,7 +2,6 @@
 
 import shlex
 from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
 
 import click
@@ -14,6 +13,9 @@ from vftwin.cli._options import backend_option, scenario_argument, seed_option, 
 _HOW_AT_A_ROBOT = (
     "Move the tool to each pose in turn. The pedal or Enter records it, U drops the last one,\n"
     "F tries the fixture, and Q ends."
+)
+_WITHOUT_KEYBOARD = (
+    "Teach at a desktop or over `ssh -X`, or let the simulated person teach: --operator scripted"
 )
 _NOT_TABLES = (".json", ".yaml", ".yml")
 
@@ -30,6 +32,7 @@ _NOT_TABLES = (".json", ".yaml", ".yml")
 )
 @seed_option
 @set_option
+@click.option("--gui", is_flag=True, help="Show the live window. The keyboard always has it.")
 def command(
     source: str,
     out: str,
@@ -37,17 +40,20 @@ def command(
     operator_name: str | None,
     seed: int,
     assignments: tuple[str, ...],
+    gui: bool,
 ) -> None:
     """Record via points by teleoperation, with no fixture active.
 
     The file is saved after every change. SCENARIO is skin, blue, white, curved or a YAML file.
     """
     from vftwin.cli._terminal_keys import terminal_keys
+    from vftwin.cli._trial_display import print_aside, watching
     from vftwin.envs.backends import backend_class
     from vftwin.envs.controls import TeachingControls
     from vftwin.envs.lesson import Lesson
     from vftwin.envs.loop import ControlLoop
     from vftwin.envs.trial import run_trial
+    from vftwin.operators.keyboard import KeyboardOperator
     from vftwin.operators.teacher import ScriptedTeacher
     from vftwin.task.scenario_file import load_scenario, parse_overrides
 
@@ -60,23 +66,24 @@ def command(
     scripted = operator_name == "scripted"
     scenario = scenario if scripted else unhurried(scenario)
     operator = ScriptedTeacher(scenario, seed) if scripted else None
+    keyboard = KeyboardOperator(scenario) if operator_name == "keyboard" else None
 
     with ExitStack() as stack:
-        lesson = stack.enter_context(Lesson(out, refit=not scripted))
-        controls = TeachingControls(lesson, operator, partial(click.echo, err=True))
+        lesson = stack.enter_context(Lesson(out, scenario, refit=gui or not scripted))
+        controls = TeachingControls(operator or keyboard, lesson, seed, print_aside)
+        instead = _WITHOUT_KEYBOARD if keyboard else "Leave out --gui"
+        watch = watching(stack, scenario, device, controls, instead, gui or bool(keyboard))
         typed = stack.enter_context(terminal_keys()) if device.has_person else list
         loop = stack.enter_context(ControlLoop(scenario, device, fixture=None))
 
         def after_tick(loop: ControlLoop) -> None:
             if device.has_person and len(loop.trace) == 1:
-                click.echo(_HOW_AT_A_ROBOT, err=True)
+                print_aside(_HOW_AT_A_ROBOT)
             for key in typed():
-                controls.press(key, loop)
-            controls.after_tick(loop)
-            if controls.finished:
-                raise KeyboardInterrupt
+                controls.key(key, True, loop)
+            watch(loop)
 
-        outcome = run_trial(loop, operator, seed, after_tick).summary["outcome"]
+        outcome = run_trial(loop, operator or keyboard, seed, after_tick).summary["outcome"]
 
     if outcome == "timeout":
         click.echo(f"The time_limit of {scenario.time_limit:g} s ended the session.")

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from numbers import Integral
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import gymnasium
 import numpy as np
@@ -24,6 +24,9 @@ from vftwin.envs.summary import summarise
 from vftwin.task.cut import Cut
 from vftwin.task.scenario import Scenario
 from vftwin.task.scenario_file import load_scenario
+
+if TYPE_CHECKING:
+    from vftwin.envs.rendering import Renderer
 
 Vector: TypeAlias = NDArray[np.float32]
 
@@ -46,7 +49,7 @@ class LoopEnv(gymnasium.Env[Vector, Vector], EzPickle, ABC):
         render_mode: `"rgb_array"`, `"human"` or None.
     """
 
-    metadata = {"render_modes": [], "render_fps": RATE / _DEFAULT_TICKS}  # noqa: RUF012
+    metadata = {"render_modes": ["human", "rgb_array"], "render_fps": RATE / _DEFAULT_TICKS}  # noqa: RUF012
 
     def __init__(
         self,
@@ -70,10 +73,11 @@ class LoopEnv(gymnasium.Env[Vector, Vector], EzPickle, ABC):
             raise InputError(f"overrides: expected a dictionary, found {quoted(overrides)}")
         self.render_mode = render_mode
         self.metadata = {**self.metadata, "render_fps": RATE / ticks_per_step}
-        self._ticks_per_step = ticks_per_step
-        self._loop = ControlLoop(load_scenario(scenario, overrides), backend, fixture)
-        self._observer = Observer(self._loop)
-        self._running = False
+        self._ticks_per_step: int = ticks_per_step
+        self._loop: ControlLoop = ControlLoop(load_scenario(scenario, overrides), backend, fixture)
+        self._observer: Observer = Observer(self._loop)
+        self._running: bool = False
+        self._renderer: Renderer | None = None
         self.observation_space = self._observer.space
         self.action_space = Box(-1.0, 1.0, (self._action_size(),), np.float32)
 
@@ -81,13 +85,21 @@ class LoopEnv(gymnasium.Env[Vector, Vector], EzPickle, ABC):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Vector, dict[str, Any]]:
         super().reset(seed=seed)
+        if self._running and self._loop.backend.has_person:
+            self._loop.release()
         self._running = False
+        if self.render_mode and self._renderer is None:  # Slow, so before a robot is running.
+            from vftwin.envs.rendering import Renderer
+
+            self._renderer = Renderer(self._loop, self.render_mode)
         # A seed that is given means what `vftwin run --seed` means.
         self._seed = int(self.np_random.integers(2**62)) if seed is None else seed
         self._loop.reset(self._seed)
         self._score, self._scored_size = 0.0, (0, 0)
         self._begin(self._seed)
         self._running = True
+        if self.render_mode == "human":
+            self.render()
         return self._observer.observe(), self._info()
 
     def step(self, action: ArrayLike) -> tuple[Vector, float, bool, bool, dict[str, Any]]:
@@ -112,15 +124,28 @@ class LoopEnv(gymnasium.Env[Vector, Vector], EzPickle, ABC):
             loop.release()
             info |= summarise(loop, ending, self._seed, 0.0)
             del info["wall_time_s"]  # It is the agent's as much as the loop's, and never repeats.
+        if self.render_mode == "human":
+            self.render()
         reward = 0.0
         if loop.twin:
             reward = self._progress(loop.twin.tissue.cut) - _FORCE_COST * impulse
             reward += _BONUS.get(info.get("outcome", ""), 0.0)
         return observation, reward, ending in ("finished", "fault"), ending == "timeout", info
 
+    def render(self) -> Any:
+        """For `rgb_array` a (560, 960, 3) picture. `human` shows each step by itself."""
+        if self.render_mode is None:
+            gymnasium.logger.warn("render() needs a render_mode, given to gymnasium.make")
+            return None
+        if self._renderer is None:
+            raise gymnasium.error.ResetNeeded("call reset() before render()")
+        return self._renderer.render()
+
     def close(self) -> None:
         self._running = False
         self._loop.close()
+        if self._renderer is not None:
+            self._renderer.close()
 
     @abstractmethod
     def _action_size(self) -> int: ...

@@ -39,7 +39,7 @@ class Lesson:
         poses: Of the right PSM, as the backend reports them.
     """
 
-    def __init__(self, path: PathLike, *, refit: bool) -> None:
+    def __init__(self, path: PathLike, scenario: Scenario, *, refit: bool) -> None:
         self.poses: list[Array] = []
         self._path = Path(path)
         self._refit = refit
@@ -47,7 +47,7 @@ class Lesson:
         self._worker = ThreadPoolExecutor(1)
         self._job: Future[Draft] | None = None
         if refit:
-            FixtureChoice(True, Scenario())  # Loads the solver, which takes seconds.
+            FixtureChoice(True, scenario)  # Loads the solver, which takes seconds.
 
     def __enter__(self) -> "Lesson":
         self._usual_interval = sys.getswitchinterval()

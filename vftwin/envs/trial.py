@@ -14,6 +14,10 @@ from vftwin.task.cut import Cut
 from vftwin.task.scenario import Scenario
 
 
+class Finished(Exception):
+    """The person has done, and says so."""
+
+
 @dataclass(frozen=True)
 class Trial:
     """A finished run. `cut` is None on a robot, where nothing measures it."""
@@ -37,12 +41,14 @@ def run_trial(
         loop: It is reset here, and left open with zero force.
         operator: None where a person holds the robot.
         seed: For the backend; the operator has been given its own.
-        after_tick: For progress and live views. It may raise `KeyboardInterrupt` to stop.
+        after_tick: For progress and live views. It may raise `Finished` or `KeyboardInterrupt`.
     """
     loop.reset(seed)
     started = time.perf_counter()
     try:
         ending = _tick_to_the_end(loop, operator, after_tick)
+    except Finished:
+        ending = "finished"
     except KeyboardInterrupt:
         ending = "interrupted"
     finally:

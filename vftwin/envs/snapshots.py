@@ -1,0 +1,80 @@
+"""Snapshots of the loop for `vftwin.live`, cheap enough to take between two ticks."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from vftwin._types import Array
+from vftwin.envs.loop import ControlLoop
+from vftwin.fixtures import Fixture
+from vftwin.live.snapshot import Arm, Snapshot, Truth
+from vftwin.robots.table import jaws
+from vftwin.task.cut import Snip
+from vftwin.task.tissue import Tissue
+
+_TUBE_POINTS = 100
+
+
+class Snapshots:
+    """Tubes and finished snips are converted once, and shared between snapshots."""
+
+    def __init__(self) -> None:
+        self._fixtures: list[Fixture] = []
+        self._tubes: tuple[Array, ...] = ()
+        self._via_points = np.zeros((0, 3))
+        self._tissue: Tissue | None = None
+        self._snips: list[Array] = []
+
+    def take(self, loop: ControlLoop, fixtures: list[Fixture] | None = None) -> Snapshot:
+        """`fixtures` are drawn in place of the loop's own."""
+        fixtures = loop.choice.fixtures if fixtures is None else fixtures
+        if fixtures != self._fixtures:
+            self._fixtures, self._tubes = fixtures, tuple(map(_tube, fixtures))
+            marked = [fixture.via_points for fixture in fixtures if fixture.via_points]
+            points = [_at_tips(via.position, via.quaternion_xyzw) for via in marked]
+            self._via_points = np.vstack([np.zeros((0, 3)), *points])
+        arms = {}
+        for side, wrench in loop.wrenches.items():
+            arm = loop.state.arms[side]
+            poses = arm.mtm_pose.copy(), arm.psm_pose.copy()
+            arms[side] = Arm(*poses, arm.jaw, arm.following, wrench.copy())
+        return Snapshot(
+            time=loop.state.time,
+            arms=arms,
+            stiffness=loop.controller.readout.rendered_stiffness,
+            guiding=bool(loop.choice.guides),
+            tubes=self._tubes,
+            via_points=self._via_points,
+            truth=self._truth(loop.twin.tissue) if loop.twin else None,
+        )
+
+    def _truth(self, tissue: Tissue) -> Truth:
+        if tissue is not self._tissue:
+            self._tissue, self._snips = tissue, []
+        cut, finished = tissue.cut, max(len(self._snips) - 1, 0)
+        self._snips[finished:] = map(_track, cut.snips[finished:])
+        tension = None if tissue.grasped_at is None else tissue.tension
+        return Truth(tuple(self._snips), cut.stretches, cut.covered, cut.completed, tension)
+
+
+def tips_of(poses: Sequence[Array]) -> Array:
+    rows = np.reshape(poses, (-1, 7))
+    return _at_tips(rows[:, :3], rows[:, 3:]) if len(rows) else rows[:, :3]
+
+
+def _at_tips(position: Array, quaternion: Array | None) -> Array:
+    if quaternion is None:
+        return position
+    return position + Rotation.from_quat(quaternion.copy()).apply([0, 0, jaws().length])
+
+
+def _tube(fixture: Fixture) -> Array:
+    steps = np.linspace(0, len(fixture) - 1, min(len(fixture), _TUBE_POINTS)).astype(int)
+    turns = None if fixture.quaternion_xyzw is None else fixture.quaternion_xyzw[steps]
+    sigma = np.sqrt(np.linalg.eigvalsh(fixture.covariance[steps, :3, :3])[:, -1])
+    return np.column_stack([_at_tips(fixture.position[steps], turns), sigma])
+
+
+def _track(snip: Snip) -> Array:
+    return np.column_stack([snip.points, [(place.along, place.depth) for place in snip.places]])

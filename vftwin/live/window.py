@@ -1,0 +1,95 @@
+"""The window, as the control loop sees it: no call waits for drawing."""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections import deque
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from vftwin._errors import InputError
+from vftwin.live.snapshot import Snapshot
+
+if TYPE_CHECKING:
+    from vftwin.live.painter import Setting
+
+_DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
+# It searches where this process does, not in whatever folder the user is in.
+_PROCESS = (
+    "import sys; sys.path[:] = sys.argv[1:]; import vftwin.live.window_process as w; w.main()"
+)
+
+
+class NoDisplay(InputError):
+    """No window can be opened here."""
+
+
+class Window:
+    """Another process draws it. A thread hands over the newest snapshot, and fetches the keys.
+
+    Attributes:
+        closed: Whether the user has closed it, or its process has ended.
+    """
+
+    def __init__(self, setting: "Setting", instead: str) -> None:
+        """Returns once the window is open. `instead` says what to do without a display."""
+        if sys.platform == "linux" and not any(map(os.environ.get, _DISPLAY_VARIABLES)):
+            raise NoDisplay(f"there is no display for the window (DISPLAY is not set). {instead}")
+        self.closed = False
+        self._newest: Snapshot | None = None
+        self._keys: deque[tuple[str, bool]] = deque()
+        self._thread = threading.Thread(target=self._serve, daemon=True)
+        # In a session of its own, so that Ctrl-C reaches only the loop. It ends with its pipe.
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", _PROCESS, *sys.path],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+        )
+        problem = "its process ended"
+        try:
+            with suppress(EOFError, OSError):
+                problem = self._exchange(setting)
+        finally:
+            if problem:
+                self.close()
+        if problem:
+            raise NoDisplay(f"the window could not be opened: {problem}. {instead}")
+        self._thread.start()
+
+    def show(self, snapshot: Snapshot) -> None:
+        """Replaces any snapshot that has not been drawn yet."""
+        self._newest = snapshot
+
+    def take_keys(self) -> list[tuple[str, bool]]:
+        """Since the last call: each key's name, and whether it went down or up."""
+        return [self._keys.popleft() for _ in range(len(self._keys))]
+
+    def close(self) -> None:
+        self.closed = True
+        self._process.kill()
+        if self._thread.is_alive():
+            self._thread.join()
+        with suppress(OSError), self._process:  # Closes the pipes, and waits.
+            pass
+
+    def _serve(self) -> None:
+        shown = None
+        try:
+            with suppress(EOFError, OSError, pickle.UnpicklingError):
+                while True:
+                    newest = self._newest
+                    self._keys += self._exchange(None if newest is shown else newest)
+                    shown = newest
+        finally:
+            self.closed = True
+
+    def _exchange(self, message: object) -> Any:
+        requests, answers = self._process.stdin, self._process.stdout
+        assert requests is not None
+        assert answers is not None
+        pickle.dump(message, requests)
+        requests.flush()
+        return pickle.load(answers)

@@ -1,0 +1,71 @@
+"""The window's own process: it takes snapshots on standard input, and answers with keys."""
+
+import os
+import pickle
+import sys
+from contextlib import suppress
+from typing import BinaryIO
+
+from vftwin.live.canvas import PANEL, pygame
+from vftwin.live.painter import Painter
+
+_FRAME_RATE = 30
+_SAME_KEYS = {"left shift": "shift", "right shift": "shift", "enter": "return"}
+
+
+def main() -> None:
+    # What a library prints must not end up among the answers.
+    answers = os.fdopen(os.dup(1), "wb", buffering=0)
+    os.dup2(2, 1)
+    with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):  # The loop has gone.
+        _serve(sys.stdin.buffer, answers)
+
+
+def _serve(requests: BinaryIO, answers: BinaryIO) -> None:
+    setting = pickle.load(requests)
+    painter = Painter(setting)
+    problem = _open(painter.surface.get_size(), f"vftwin: {setting.scenario.name}")
+    pickle.dump(problem, answers)
+    clock = pygame.time.Clock()
+    while not problem:
+        if (snapshot := pickle.load(requests)) is not None:
+            painter.paint(snapshot)
+        _present(painter.surface)
+        clock.tick(_FRAME_RATE)
+        events, keys = pygame.event.get(), []
+        for event in events:
+            if event.type in (pygame.KEYDOWN, pygame.KEYUP):
+                name = pygame.key.name(event.key)
+                keys.append((_SAME_KEYS.get(name, name), event.type == pygame.KEYDOWN))
+        pickle.dump(keys, answers)
+        if any(event.type in (pygame.QUIT, pygame.WINDOWCLOSE) for event in events):
+            return
+
+
+def _open(size: tuple[int, int], title: str) -> str:
+    """Why there is no window, or nothing."""
+    if sys.platform == "linux":  # OpenGL without a GPU is slower than none.
+        os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
+    os.environ["SDL_VIDEO_X11_WMCLASS"] = "vftwin"
+    try:
+        pygame.display.init()
+        invisible = pygame.display.get_driver() in ("offscreen", "dummy")
+        if invisible and "SDL_VIDEODRIVER" not in os.environ:
+            return "no display answers"
+        pygame.display.set_caption("".join(filter(str.isprintable, title)))
+        pygame.display.set_mode(size, pygame.RESIZABLE)
+        pygame.key.stop_text_input()  # A held letter would open the accent menu.
+    except pygame.error as error:
+        return str(error)
+    return ""
+
+
+def _present(picture: pygame.Surface) -> None:
+    screen = pygame.display.get_surface()
+    assert screen is not None
+    area = picture.get_rect().fit(screen.get_rect())
+    if area.size != picture.get_size():
+        picture = pygame.transform.smoothscale(picture, area.size)
+    screen.fill(PANEL)
+    screen.blit(picture, area)
+    pygame.display.flip()
