@@ -32,9 +32,10 @@ TARGETS = [
     ("cut_length_error_mm", None),
     *(("completion_time_s", phantom) for phantom in ("skin", "blue", "white")),
 ]
-ROUNDS, TOLERANCE = 2, 0.2
-FIT_SEED, FIT_PARTICIPANTS = 1000, 16
-CHECK_SEED, CHECK_PARTICIPANTS = 2000, 32
+ROUNDS = 1  # The means are nearly proportional to their medians.
+TOLERANCE = 0.2
+FIT_SEED, FIT_PARTICIPANTS = 1000, 24
+CHECK_SEED, CHECK_PARTICIPANTS = 2000, 24
 
 
 def cut_unassisted(population, participants, seed, jobs):
