@@ -19,4 +19,6 @@ NonNegative = Annotated[Number, Field(ge=0)]
 class Settings(BaseModel):
     """Immutable, finite, and intolerant of unknown keys."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+    )

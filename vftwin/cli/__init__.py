@@ -4,6 +4,7 @@ Each command is the `command` of the module of its name, and imports what is hea
 runs.
 """
 
+import io
 import sys
 from importlib import import_module
 from pkgutil import iter_modules
@@ -27,6 +28,10 @@ class _Commands(click.Group):
         return import_module(f"{__name__}.{cmd_name}").command
 
     def invoke(self, ctx: click.Context) -> None:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(
+                errors="replace"
+            )  # A terminal without "°" still gets its figures.
         try:
             super().invoke(ctx)
         except VftwinError as error:
