@@ -17,7 +17,7 @@ _HOW_AT_A_ROBOT = (
 _WITHOUT_KEYBOARD = (
     "Teach at a desktop or over `ssh -X`, or let the simulated person teach: --operator scripted"
 )
-_NOT_TABLES = (".json", ".yaml", ".yml")
+_TABLE_SUFFIXES = (".csv", ".txt")  # By these, `run --fixture` tells via points from a fixture.
 
 
 @click.command("teach")
@@ -57,12 +57,13 @@ def command(
     from vftwin.operators.teacher import ScriptedTeacher
     from vftwin.task.scenario_file import load_scenario, parse_overrides
 
-    if Path(out).suffix.lower() in _NOT_TABLES:
+    if Path(out).suffix.lower() not in _TABLE_SUFFIXES:
         raise InputError(f"--out {out}: via points are a table; give a name that ends in .csv")
     scenario = load_scenario(source, parse_overrides(assignments))
     device = backend_class(backend)
     operator_name = operator_name or ("human" if device.has_person else "keyboard")
     check_operator(operator_name, device.has_person)
+    device.check_installed()
     scripted = operator_name == "scripted"
     scenario = scenario if scripted else unhurried(scenario)
     operator = ScriptedTeacher(scenario, seed) if scripted else None
@@ -74,7 +75,7 @@ def command(
         instead = _WITHOUT_KEYBOARD if keyboard else "Leave out --gui"
         watch = watching(stack, scenario, device, controls, instead, gui or bool(keyboard))
         typed = stack.enter_context(terminal_keys()) if device.has_person else list
-        loop = stack.enter_context(ControlLoop(scenario, device, fixture=None))
+        loop = stack.enter_context(ControlLoop(scenario, device, fixture=None, teaching=True))
 
         def after_tick(loop: ControlLoop) -> None:
             if device.has_person and len(loop.trace) == 1:

@@ -32,7 +32,7 @@ Vector: TypeAlias = NDArray[np.float32]
 
 _DEFAULT_TICKS = 10
 _OFFSET_COST, _DAMAGE_COST = 0.1, 0.02  # Per mm.
-_FORCE_COST = 0.005  # Per N s.
+_FORCE_COST = 0.001  # Per N s.
 _BONUS = {"completed": 1.0, "fault": -1.0}
 
 

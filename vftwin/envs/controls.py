@@ -90,7 +90,9 @@ class Controls:
         if truth.completed:
             return "Cut on to the end of the line. Then Esc ends the run."
         if "left" in snapshot.arms and truth.tension is None:
-            return "First Tab, lower the gripper onto the tissue, Space, and pull it a little."
+            return "Tab to the gripper, lower it into the tissue with S, and grip with Space."
+        if snapshot.side == "left":
+            return "Pull away from the line until the tissue is taut, then Tab to the scissors."
         if not truth.snips:
             return "Lower the tips to the dashed line with S. Then hold Space, and go ahead with E."
         return "The cut has gaps. Go back with D, and cut deeper." * (len(truth.stretches) > 1)

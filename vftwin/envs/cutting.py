@@ -30,7 +30,7 @@ class CuttingEnv(LoopEnv):
 
     Reward:
         The change of the cut's score: the share of the line that is cut, less 0.1 for each mm of
-        the largest offset, and 0.02 for each mm cut past an end or below the top layer. Less 0.005
+        the largest offset, and 0.02 for each mm cut past an end or below the top layer. Less 0.001
         for each N s of the fixture's force. At the end, +1 for a complete cut and −1 for a fault.
         Always 0 on a robot.
 

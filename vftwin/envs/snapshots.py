@@ -14,12 +14,14 @@ from vftwin.task.cut import Snip
 from vftwin.task.tissue import Tissue
 
 _TUBE_POINTS = 100
+_UNSEEN = Arm(np.eye(7)[6], np.eye(7)[6], 0.0, False, np.zeros(6))
 
 
 class Snapshots:
     """Tubes and finished snips are converted once, and shared between snapshots."""
 
     def __init__(self) -> None:
+        self._arms: dict[str, Arm] = {}
         self._fixtures: list[Fixture] = []
         self._tubes: tuple[Array, ...] = ()
         self._via_points = np.zeros((0, 3))
@@ -34,14 +36,16 @@ class Snapshots:
             marked = [fixture.via_points for fixture in fixtures if fixture.via_points]
             points = [_at_tips(via.position, via.quaternion_xyzw) for via in marked]
             self._via_points = np.vstack([np.zeros((0, 3)), *points])
-        arms = {}
         for side, wrench in loop.wrenches.items():
             arm = loop.state.arms[side]
             poses = arm.mtm_pose.copy(), arm.psm_pose.copy()
-            arms[side] = Arm(*poses, arm.jaw, arm.following, wrench.copy())
+            if np.isfinite([*poses[0], *poses[1], arm.jaw]).all():
+                self._arms[side] = Arm(*poses, arm.jaw, arm.following, wrench.copy())
+            else:  # A fault follows. Until then the arm stays where it was last seen.
+                self._arms[side] = self._arms.get(side, _UNSEEN)._replace(wrench=wrench.copy())
         return Snapshot(
             time=loop.state.time,
-            arms=arms,
+            arms=dict(self._arms),
             stiffness=loop.controller.readout.rendered_stiffness,
             guiding=bool(loop.choice.guides),
             tubes=self._tubes,

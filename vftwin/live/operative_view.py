@@ -30,6 +30,7 @@ RIGHT, UP = np.array([-1.0, 0.0, 0.0]), np.array([0.0, 1.0, 0.0])  # In the came
 _MARGIN = np.array([0.030, 0.020])
 _SCALE_ON_A_ROBOT = 4000.0
 _WRIST_LINK = 4
+_HINGE_COLOR = (78, 86, 100)
 
 
 def tissue_color(scenario: Scenario, shade: float = 1.0) -> Color:
@@ -47,7 +48,7 @@ def draw_blades(canvas: Canvas, project: Projection, tool: Array, jaw: float) ->
             belly = edge * length * 0.6
             corners = [near, near + belly, edge * length, far + belly, far]
             canvas.polygon(project(hinge + corners), STEEL, OUTLINE)
-    canvas.disc(project(hinge), 0.0013 * project.scale, OUTLINE)
+    canvas.disc(project(hinge), 0.0013 * project.scale, _HINGE_COLOR)
 
 
 class OperativeView:
@@ -105,7 +106,8 @@ class OperativeView:
             canvas.force(project(tips), project.direction(snapshot.arms[side].wrench[:3]))
 
     def _in_sight(self, tool: Array) -> bool:
-        return bool(np.all(np.abs(self._project(tool[:3]) / self._project.centre - 1) < 0.85))
+        off_centre = np.abs(self._project(tool[:3]) / self._project.centre - 1).max()
+        return self._backdrop_shows is not None and off_centre < 0.85
 
     def _draw_backdrop(self, snapshot: Snapshot) -> None:
         canvas, project = self._backdrop, self._project
