@@ -55,6 +55,15 @@ class DvrkBackend(Backend):
         self._signals = StopSignals(self._stop)
         self._begin_run()
 
+    def _begin_run(self) -> None:
+        self._clock = TickClock()
+        self._arms: dict[str, ArmState] = {}
+        self._last_send: float | None = None
+        self._late_since: float | None = None
+        self._must_ramp_anew = self._has_pushed = False
+        self._next_census = -math.inf
+        self._dropouts = 0
+
     @classmethod
     def check_installed(cls) -> None:
         require_ros()
@@ -144,15 +153,6 @@ class DvrkBackend(Backend):
             **self._clock.statistics(),
             "dropouts": self._dropouts,
         }
-
-    def _begin_run(self) -> None:
-        self._clock = TickClock()
-        self._arms: dict[str, ArmState] = {}
-        self._last_send: float | None = None
-        self._late_since: float | None = None
-        self._must_ramp_anew = self._has_pushed = False
-        self._next_census = -math.inf
-        self._dropouts = 0
 
     @contextmanager
     def _latching(self) -> Iterator[Connection]:

@@ -32,13 +32,14 @@ def survey(robot: Listener, scenario: Scenario) -> list[Finding]:
     node = robot.node
     if not robot.sources():
         return [_no_robot(robot)]
-    findings = [_identity(robot)]
+    is_emulated = robot.is_emulated()
+    findings = [_identity(robot, is_emulated)]
     if not has_crtk():
         text = "not installed: an arm's fault shows only as an error message or as stale data"
         remedy = "source your dVRK workspace's install/setup.bash"
         findings.append(Finding("warning", "crtk_msgs", text, remedy))
     for side, pair in robot.pairs.items():
-        findings += _arms(node, side, pair, scenario)
+        findings += _arms(node, side, pair, scenario, is_emulated)
         findings += _teleoperation(node, side, pair)
     pedals = {robot.mark_pedal.topic: "mark_pedal", robot.clutch.topic: "console"}
     for topic, key in pedals.items():
@@ -57,9 +58,9 @@ def _no_robot(robot: Listener) -> Finding:
     return Finding("failure", "robot", text, remedy)
 
 
-def _identity(robot: Listener) -> Finding:
+def _identity(robot: Listener, is_emulated: bool) -> Finding:
     version = f"dVRK {robot.version() or 'of unknown version'}"
-    if robot.is_emulated():
+    if is_emulated:
         return Finding("ok", "robot", f"vftwin's emulator of {version}")
     if topics.EMULATOR_NODE in robot.sources():
         text = "the emulator publishes these arms, but not alone or without announcing itself"
@@ -67,10 +68,13 @@ def _identity(robot: Listener) -> Finding:
     return Finding("ok", "robot", f"a real {version}")
 
 
-def _arms(node: Node, side: str, pair: PairListener, scenario: Scenario) -> Iterator[Finding]:
+def _arms(
+    node: Node, side: str, pair: PairListener, scenario: Scenario, is_emulated: bool
+) -> Iterator[Finding]:
     for stream in pair.vital:
         key = f"{side}_{'psm' if stream in (pair.psm_pose, pair.psm_setpoint) else 'mtm'}"
-        yield _absence(node, stream.topic, f"set hardware.{key}") or _flow(stream, scenario)
+        absence = _absence(node, stream.topic, f"set hardware.{key}")
+        yield absence or _flow(stream, scenario, is_emulated)
     yield _optional(node, pair.jaw.topic, "without it the trace shows the jaws at 0")
     yield _optional(node, pair.psm_local_pose.topic, "without it a moved camera goes unnoticed")
     for name, state in pair.operating_states.items():
@@ -103,7 +107,7 @@ def _optional(node: Node, topic: Topic, remedy: str) -> Finding:
     return Finding("ok", topic.name, _short(topic))
 
 
-def _flow(stream: Stream, scenario: Scenario) -> Finding:
+def _flow(stream: Stream, scenario: Scenario, is_emulated: bool) -> Finding:
     name, most = stream.topic.name, scenario.controller.max_state_age
     if stream.is_invalid:
         return Finding("failure", name, "its stamps are zero, which marks invalid data", _HOME)
@@ -113,7 +117,7 @@ def _flow(stream: Stream, scenario: Scenario) -> Finding:
         return Finding("failure", name, "it holds NaN", _HOME)
     rate = stream.rate
     text = f"{_short(stream.topic)} at {rate:.0f} Hz"
-    if rate < _LEAST_RATE:
+    if rate < _LEAST_RATE and not is_emulated:  # On a busy computer, its time passes slower too.
         return Finding("failure", name, f"{text}, too slow for a stable force", _FASTER)
     if abs(delay := stream.least_delay) > most / 2:
         text = f"its stamps are {abs(delay) * 1e3:.0f} ms {'old' if delay > 0 else 'ahead'}"

@@ -34,7 +34,7 @@ class Watchdog:
         with theirs:
             self._process = subprocess.Popen(
                 [sys.executable, "-m", __name__, str(timeout), *wrench_topics],
-                stdin=theirs,
+                stdin=theirs.fileno(),
                 stdout=subprocess.DEVNULL,
                 start_new_session=True,  # Out of reach of Ctrl-C, Ctrl-Z and a closing terminal.
             )

@@ -14,7 +14,7 @@ from vftwin.control.controller import Controller
 from vftwin.envs.backends import backend_class
 from vftwin.envs.fixture_choice import FixtureArgument, FixtureChoice
 from vftwin.envs.trace import Trace, arm_columns
-from vftwin.fixtures import Fixture
+from vftwin.fixtures import Fixture, ViaPoints
 from vftwin.robots.frames import mtm_base_in_display
 from vftwin.robots.mtm import mtm_terms
 from vftwin.robots.table import arm_model
@@ -131,7 +131,8 @@ class ControlLoop:
             return
         # A stand-in for the guides that `set_fixture` may bring, and for a robot that is not ready.
         sample = FixtureChoice(True, Scenario())
-        check_reach(Scenario(), sample.fixtures[0])
+        for points in (sample.fixtures[0], ViaPoints(sample.fixtures[0].position[:2])):
+            check_reach(Scenario(), points)
         ideal = dict.fromkeys(self.scenario.sides, _working_arm(sample.fixtures[0]))
         for arms in (ideal, self.backend.read().arms):
             following = {side: arm._replace(following=True, age=0.0) for side, arm in arms.items()}

@@ -1,0 +1,122 @@
+"""Times the hardware backend against the emulator: the loop, and the way to zero force.
+
+tests/ros/run --exec python benchmarks/hardware.py [REPETITIONS]
+
+All safety settings are the defaults, except `hardware.fault_time` in the whole cuts. The peer of
+the loop's latency is a bare rclpy node that answers each pose with a wrench. docs/hardware.md
+says what each figure includes.
+"""
+
+import json
+import os
+import signal
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+if not os.environ.get("VFTWIN_ROS_TESTS"):
+    sys.exit("Run it where it can reach no robot: tests/ros/run --exec python " + sys.argv[0])
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+
+from geometry_msgs.msg import PoseStamped, WrenchStamped
+from ros.bench import Bench, Hand
+from ros.probe import Probe, is_zero, stamp
+
+from vftwin.envs.loop import ControlLoop
+from vftwin.envs.trial import run_trial
+from vftwin.operators.scripted import ScriptedOperator
+from vftwin.task.scenario_file import load_scenario
+
+METRICS = ("cut_offset_mm", "cut_length_error_mm", "completion_time_s")
+SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGKILL", "SIGSTOP")
+FAULTS = ("silence", "nan")  # Those under which the applied wrench can still be told.
+WRENCH = "/MTMR_PSM1/following/mtm/body/servo_cf"
+
+
+def bare_latency():
+    """From a pose's stamp to the answer of a node that computes nothing and waits for no tick."""
+    probe, delays = Probe(), []
+    publisher = probe.publisher("/benchmark/answer", WrenchStamped)
+
+    def answer(pose):
+        publisher.publish(WrenchStamped())
+        delays.append((time.time() - stamp(pose)) * 1e3)
+
+    probe.node.create_subscription(PoseStamped, "/MTMR/measured_cp", answer, 1)
+    probe.wait_for(lambda: len(delays) >= 1000, "poses")
+    probe.close()
+    return np.median(delays)
+
+
+def whole_cut(bench, rate):
+    emulator = bench.emulate("skin", "--json", f"--rate={rate}")
+    controller = bench.start("run", "skin", "--backend=hw", "--json", "--set=hardware.fault_time=5")
+    while controller.is_running:
+        time.sleep(0.5)
+    loop, cut = json.loads(controller.stdout)["backend_statistics"], json.loads(emulator.stdout)
+    bare = bare_latency()
+    emulator.stop()
+    print(f"Streams at {rate} Hz: " + ", ".join(f"{name} {cut[name]:.2f}" for name in METRICS))
+    for name in ("latency", "jitter"):
+        figures = (f"{kind} {loop[f'{name}_{kind}_ms']:.2f}" for kind in ("median", "p99", "max"))
+        print(f"  {name}, ms: {', '.join(figures)}")
+    print(f"  {loop['latency_median_ms'] / bare:.1f} times a bare node's median of {bare:.2f} ms")
+    print(
+        f"  {loop['missed_ticks']} ticks missed, {loop['ticks']} run, {loop['dropouts']} dropouts"
+    )
+
+
+def cut_in_the_twin():
+    scenario = load_scenario("skin", {"controller.max_force": 2})
+    with ControlLoop(scenario) as loop:
+        cut = run_trial(loop, ScriptedOperator(scenario, 0), 0).summary
+    print("In the twin: " + ", ".join(f"{name} {cut[name]:.2f}" for name in METRICS))
+
+
+def time_to_zero(bench, hand, via, cause):
+    """After a signal: until the emulator reports zero on the motors. Else: until zero is sent."""
+    controller = bench.start("run", "skin", "--backend=hw", "--fixture", via)
+    hand.wait_for_force(controller)
+    hand.spin(np.random.default_rng().uniform(0.1, 0.2))
+    hand.wait_for_force(controller)
+    wrenches = hand.applied if cause in SIGNALS else hand.sent
+    started = time.time()
+    if cause in SIGNALS:
+        controller.signal(signal.Signals[cause])
+    else:
+        hand.inject(cause)
+
+    def zeros():
+        return [m for m in wrenches[-50:] if stamp(m) > started and is_zero(m)]
+
+    hand.wait_for(zeros, "zero")
+    delay = stamp(zeros()[0]) - started
+    controller.stop()
+    hand.inject("mend")
+    return delay * 1e3
+
+
+def main(repetitions=10):
+    print(f"Load before: {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
+    with tempfile.TemporaryDirectory() as folder, Bench(Path(folder)) as bench:
+        cut_in_the_twin()
+        for rate in (200, 100):
+            whole_cut(bench, rate)
+        bench.emulate("skin", "--rate=200", still=True)
+        hand = Hand()
+        hand.sent = hand.record(WRENCH, WrenchStamped, depth=1)
+        via = bench.fixture_file(hand.tool())
+        print(f"Time to zero force, ms, of {repetitions} runs each:")
+        for cause in SIGNALS + FAULTS:
+            delays = [time_to_zero(bench, hand, via, cause) for _ in range(repetitions)]
+            print(
+                f"  {cause:8} median {np.median(delays):5.1f}, max {max(delays):5.1f}", flush=True
+            )
+        hand.close()
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

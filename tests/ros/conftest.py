@@ -1,0 +1,16 @@
+"""These tests need ROS 2 and its isolation, so only `tests/ros/run` collects them."""
+
+import os
+
+import pytest
+
+collect_ignore_glob = [] if os.environ.get("VFTWIN_ROS_TESTS") else ["*"]
+pytest.register_assert_rewrite("hardware.backend_contract", "ros.bench")
+
+
+@pytest.fixture(scope="module")
+def bench(tmp_path_factory):
+    from ros.bench import Bench
+
+    with Bench(tmp_path_factory.mktemp("bench")) as bench:
+        yield bench

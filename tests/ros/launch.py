@@ -1,0 +1,45 @@
+"""What a forked process runs. The fork server imports this, so it must not start ROS."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+
+PRELOADED = [
+    "vftwin.cli",
+    "vftwin.envs.trial",
+    "vftwin.report.run_report",
+    "vftwin.robots.toolbox",
+    "vftwin.sim.twin",
+    "vftwin.task.scenario_file",
+]
+
+
+def run(arguments, files, disguised, environment):
+    """A `disguised` emulator does not announce itself, and so passes for a real robot.
+
+    In `environment`, None removes a variable.
+    """
+    os.setsid()  # As in a terminal of its own.
+    threading.Thread(target=_end_with_the_tests, daemon=True).start()
+    for descriptor, path in enumerate(files):
+        os.dup2(os.open(path, os.O_RDWR | os.O_APPEND), descriptor)
+    sys.stdin = os.fdopen(0, closefd=False)
+    for name, value in environment.items():
+        os.environ.pop(name, None)
+        os.environ.update({} if value is None else {name: value})
+    if disguised:
+        from vftwin_hw import topics
+
+        topics.EMULATOR_NODE = "dvrk"
+        topics.EMULATOR_STATUS = topics.EMULATOR_STATUS._replace(name="/dvrk/unrelated")
+
+    from vftwin.cli import main
+
+    main(arguments)
+
+
+def _end_with_the_tests():
+    multiprocessing.parent_process().join()
+    signal.raise_signal(signal.SIGKILL)

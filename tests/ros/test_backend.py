@@ -1,0 +1,260 @@
+"""The backend in this process, tick by tick, against an emulator whose base frames are turned."""
+
+import os
+import signal
+
+import gymnasium
+import numpy as np
+import pytest
+from geometry_msgs.msg import WrenchStamped
+from hardware.backend_contract import BackendContract, angle_between, hold
+from ros.bench import (
+    OFFSET,
+    PATIENT,
+    WATCHFUL,
+    Hand,
+    commanded,
+    running_loop,
+    settings,
+    tick_for,
+    tick_to_a_force,
+    tick_until,
+)
+from ros.compiling import kernels_loaded_while_running
+from ros.probe import force, is_zero
+from scipy.spatial.transform import Rotation
+from sensor_msgs.msg import Joy
+from std_msgs.msg import Bool, Float64
+from vftwin_hw.wrench_sender import WrenchSender
+
+from vftwin import HardwareFault, InputError
+from vftwin.envs.backends import backend_class
+from vftwin.envs.trace import WRENCH
+from vftwin.task.scenario_file import load_scenario
+
+TURN = [20, -30, 50]
+TURNED = {"teleoperation.base_rotation_deg": TURN}
+AXES = "/MTMR/body/set_cf_orientation_absolute"
+
+
+@pytest.fixture(scope="module", autouse=True)
+def via(bench):
+    bench.emulate("skin", *settings(TURNED | {"operator.hand_stiffness": 200}), still=True)
+    hand = Hand()
+    tool = hand.tool()
+    hand.close()
+    return bench.fixture_file(tool)
+
+
+@pytest.fixture
+def hand():
+    hand = Hand()
+    yield hand
+    hand.close()
+
+
+@pytest.fixture
+def loop(via):
+    with running_loop("skin", via, TURNED | PATIENT) as loop:
+        yield loop
+
+
+def forces_since(loop, row):
+    return np.linalg.norm(loop.trace.select("right_mtm_", WRENCH[:3])[row:], axis=1)
+
+
+def assert_ramps_in(loop, steady):
+    """From the present tick, at which there is no force."""
+    row = len(loop.trace)
+    tick_to_a_force(loop)
+    forces = np.trim_zeros(forces_since(loop, row), "f")
+    assert forces[:3].max() < 0.2 * steady
+
+
+def steady_force(loop):
+    tick_to_a_force(loop)
+    row = len(loop.trace)
+    tick_for(loop, 80)
+    return forces_since(loop, row).max()
+
+
+class TestDvrk(BackendContract):
+    @pytest.fixture(scope="class")
+    @staticmethod
+    def connected():
+        backend = backend_class("hw")(load_scenario("skin", TURNED | PATIENT))
+        yield backend
+        backend.close()
+
+    @pytest.fixture
+    def backend(self, connected):
+        connected.reset(0)
+        return connected
+
+    @pytest.fixture
+    def hands(self):
+        return {}
+
+    @pytest.fixture
+    def display_turn(self):
+        return Rotation.from_rotvec(TURN, degrees=True)
+
+
+@pytest.mark.parametrize("sets_axes", [True, False])
+def test_the_force_points_at_the_fixture_only_if_its_axes_are_set(
+    hand, via, monkeypatch, sets_axes
+):
+    hand.send(AXES, Bool(data=False))
+    if not sets_axes:
+        monkeypatch.setattr(WrenchSender, "_set_axes", lambda self: None)
+    with running_loop("skin", via, TURNED | PATIENT) as loop:
+        start = loop.state.arms["right"].psm_pose[:3]
+
+        def moved():
+            return loop.state.arms["right"].psm_pose[:3] - start
+
+        tick_until(loop, lambda: np.linalg.norm(moved()) > 0.0002, "the tool to move")
+        assert angle_between(loop.wrenches["right"][:3], OFFSET) < 45 or not sets_axes
+        assert (angle_between(moved(), OFFSET) < 25) == sets_axes
+
+
+def test_clutch_leaving_scale_and_flipped_axes_each_pass_without_a_jolt(loop, hand):
+    steady = steady_force(loop)
+    for interruption in ("clutch", "leave"):
+        hand.inject(interruption)
+        tick_until(loop, lambda: not loop.state.arms["right"].following, "the end of following")
+        tick_for(loop, 1)
+        row = len(loop.trace)
+        tick_for(loop, 20)
+        assert not forces_since(loop, row).any()
+        assert not loop.trace["right_following"][row:].any()
+        hand.wait_for_zero()
+        hand.inject("mend")
+        assert_ramps_in(loop, steady)
+
+    hand.send("/console/emulate_clutch", Joy(buttons=[2]))
+    row = len(loop.trace)
+    tick_for(loop, 40)
+    assert loop.trace["right_following"][row:].all(), "a quick tap is no press"
+
+    axes = hand.record(AXES, Bool)
+    tick_until(loop, lambda: hand.spin(0.001) or axes, "the axes to be set again")
+    assert axes[0].data
+
+    for scale in (0.3, 0.4):
+        hand.send("/MTMR_PSM1/set_scale", Float64(data=scale))
+        tick_until(loop, lambda: loop.state.arms["right"].scale == scale, "the scale")  # noqa: B023
+        assert not loop.state.arms["right"].following
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        ("invalid", "the stamps of .* are zero"),
+        ("freeze", "stale state"),
+        ("delay", "stale state"),
+        ("nan", "measured_cv holds NaN"),
+        ("arm-fault", "arm fault: PSM1|are zero"),
+        ("camera", "the camera or the base of PSM1 has moved by 10"),
+    ],
+)
+def test_a_fault_ends_in_zero_and_stays(hand, via, fault, message):
+    overrides = TURNED | (WATCHFUL if message == "stale state" else PATIENT)
+    try:
+        with running_loop("skin", via, overrides) as loop:
+            tick_to_a_force(loop)
+            hand.inject(fault)
+            tick_until(loop, lambda: loop.fault, "the fault")
+            with pytest.raises(HardwareFault, match=message):
+                raise loop.fault
+            hand.inject("mend")
+            loop.backend.send({"right": np.ones(6)}, {})
+            hand.wait_for_zero()
+            for restart in (loop.reset, loop.backend.reset):
+                with pytest.raises(HardwareFault, match="until vftwin is restarted"):
+                    restart(0)
+    finally:
+        hand.inject("mend")
+
+
+def test_a_short_silence_on_either_side_drops_the_force_and_it_ramps_in_again(hand, via):
+    overrides = TURNED | PATIENT | {"controller.max_state_age": 0.2}
+    with running_loop("skin", via, overrides) as loop:
+        steady = steady_force(loop)
+        hand.wait_for_zero()  # The loop stands still meanwhile, so this is the watchdog's doing.
+        tick_for(loop, 2)
+        assert commanded(loop) == 0
+        assert_ramps_in(loop, steady)
+        hand.inject("silence")
+        tick_until(loop, lambda: commanded(loop) == 0, "the force to drop")
+        hand.inject("mend")
+        assert_ramps_in(loop, steady)
+        figures = loop.backend.statistics()
+    assert figures["dropouts"] >= 2
+    assert figures["missed_ticks"] >= 0.2 * 200 - 1
+    assert figures["jitter_max_ms"] >= 195
+    assert 0 < figures["latency_median_ms"] <= figures["latency_max_ms"]
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGSTOP])
+def test_there_is_no_force_without_a_watchdog(hand, via, number):
+    with running_loop("skin", via, TURNED | WATCHFUL) as loop:
+        tick_to_a_force(loop)
+        watchdog = loop.backend._connection.watchdog._process
+        os.kill(watchdog.pid, number)
+        tick_until(loop, lambda: loop.fault, "the fault")
+        assert "no watchdog" in str(loop.fault)
+        hand.wait_for_zero()
+        watchdog.kill()
+
+
+def test_the_backend_has_limits_of_its_own(loop, hand):
+    backend = loop.backend
+    hand.wait_for(
+        lambda: hold(backend, {}, [0, 30, 40, 0, 0, 0], 5) and hand.is_pushed(), "a force"
+    )
+    assert force(hand.applied[-1]) == pytest.approx([0, 1.2, 1.6])
+    with pytest.raises(HardwareFault, match="invalid wrench"):
+        backend.send({"right": np.full(6, np.nan)}, {})
+    hand.wait_for_zero()
+
+
+def test_an_exception_in_the_loop_ends_in_zero(loop, hand, monkeypatch):
+    sent = hand.record("/MTMR_PSM1/following/mtm/body/servo_cf", WrenchStamped, depth=1)
+    tick_until(loop, lambda: hand.spin(0.001) or (sent and not is_zero(sent[-1])), "a force")
+    monkeypatch.setattr(loop.controller, "step", lambda arms: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        loop.tick({})
+    hand.wait_for(lambda: is_zero(sent[-1]), "zero")
+    assert sent[-1].header.frame_id, "it came from the loop, and not later from the watchdog"
+
+
+def test_nothing_is_compiled_once_the_loop_is_reset(bench, via):
+    """In a new process, since this one has compiled everything."""
+    assert bench.call(kernels_loaded_while_running, via, TURNED | PATIENT) == []
+
+
+def test_the_environments_take_a_persons_hand(hand, via):
+    arguments = {"backend": "hw", "fixture": via, "overrides": TURNED | PATIENT}
+    with gymnasium.make("vftwin/Cutting-v0", **arguments) as env:
+        assert env.action_space == gymnasium.make("vftwin/Cutting-v0").action_space
+        env.reset(seed=0)
+        while not hand.is_pushed():
+            observation, _, terminated, _, _ = env.step(np.zeros(7, np.float32))
+            assert observation in env.observation_space
+            assert not terminated
+        with pytest.raises(InputError, match="a person holds"):
+            env.step(np.full(7, 0.1, np.float32))
+        hand.wait_for_zero()
+
+    with gymnasium.make("vftwin/Assist-v0", **arguments) as env:
+        env.reset(seed=0)
+        while not hand.is_pushed():
+            assert not env.step(np.zeros(1, np.float32))[2]
+        for _ in range(20):
+            assert not env.step(np.full(1, -1, np.float32))[2]
+        assert commanded(env.unwrapped._loop) == 0
+        env.reset()
+        while not hand.is_pushed():
+            assert not env.step(np.ones(1, np.float32))[2]
+    hand.wait_for_zero()

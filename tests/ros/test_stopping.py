@@ -1,0 +1,109 @@
+"""`vftwin run` in a process of its own, and every way in which it can end."""
+
+import json
+import os
+import signal
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from ros.bench import PATIENT, WATCHFUL, Hand, settings
+
+
+@pytest.fixture(scope="module")
+def emulator(bench):
+    return bench.emulate("skin", still=True)
+
+
+@pytest.fixture(scope="module")
+def hand(emulator):
+    hand = Hand()
+    yield hand
+    hand.close()
+
+
+@pytest.fixture(scope="module")
+def pushing(bench, hand):
+    """Starts a run, and waits until its force is in the hand."""
+    via = bench.fixture_file(hand.tool())
+
+    def start(overrides, *more):
+        arguments = ("skin", "--backend=hw", "--fixture", via, *settings(overrides), *more)
+        controller = bench.start("run", *arguments)
+        hand.wait_for_force(controller)
+        return controller
+
+    return start
+
+
+def saved_outcome(folder):
+    trace = pd.read_csv(folder / "trace.csv")
+    assert trace["right_mtm_fx"].abs().max() > 0
+    assert (folder / "report.html").stat().st_size
+    return json.loads((folder / "summary.json").read_text())["outcome"]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_ends_in_zero_with_the_trace_saved(pushing, hand, tmp_path, number):
+    controller = pushing(PATIENT, "--out", tmp_path)
+    controller.signal(number)
+    hand.wait_for_zero()
+    controller.signal(number)  # People press twice, and a hang-up comes twice by itself.
+    assert controller.wait() == 0
+    assert saved_outcome(tmp_path) == "interrupted"
+
+
+def test_the_watchdog_sends_zero_for_a_killed_controller_and_ends(pushing, hand):
+    controller = pushing(PATIENT | {"controller.max_state_age": 1000})  # No time-out helps here.
+    [watchdog] = controller.children()
+    controller.signal(signal.SIGKILL)
+    hand.wait_for_zero()
+    hand.wait_for(lambda: not _is_running(watchdog), "the watchdog's end")
+
+
+def _is_running(pid):
+    try:
+        return bool(Path(f"/proc/{pid}/exe").readlink())
+    except OSError:
+        return False
+
+
+def test_a_frozen_controller_leaves_zero_and_wakes_to_a_fault(pushing, hand):
+    controller = pushing(WATCHFUL)
+    controller.signal(signal.SIGSTOP)
+    hand.wait_for_zero()
+    hand.spin(WATCHFUL["hardware.fault_time"])
+    controller.signal(signal.SIGCONT)
+    while controller.is_running:
+        assert not hand.is_pushed()
+    assert controller.wait() == 3
+    assert "stalled loop" in controller.stderr
+
+
+def test_a_second_controller_is_refused_and_without_the_watchdog_the_force_stays(
+    pushing, bench, hand
+):
+    controller = pushing(PATIENT)
+    second = bench.start("run", "skin", "--backend=hw", "--set=hardware.connect_timeout=2")
+    assert second.wait() == 3
+    assert "also sends wrenches to this hand" in second.stderr
+
+    [watchdog] = controller.children()
+    controller.signal(signal.SIGSTOP)
+    os.kill(watchdog, signal.SIGKILL)
+    controller.signal(signal.SIGKILL)
+    controller.wait()
+    hand.spin(0.5)
+    assert hand.is_pushed()
+    hand.inject("clutch")
+    hand.wait_for_zero()
+    hand.inject("mend")
+
+
+def test_the_emulators_death_is_a_fault_with_the_trace_saved(pushing, emulator, tmp_path):
+    controller = pushing(WATCHFUL, "--out", tmp_path, "--json")
+    emulator.signal(signal.SIGKILL)
+    assert controller.wait() == 3
+    assert "stale state" in json.loads(controller.stdout)["fault"]
+    assert saved_outcome(tmp_path) == "fault"
+    assert not pd.read_csv(tmp_path / "trace.csv").filter(regex="mtm_[ft][xyz]").iloc[-1].any()
