@@ -6,6 +6,7 @@ import subprocess
 import sys
 import termios
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -91,7 +92,9 @@ def test_scripted_teach_fit_and_run_chain(via, tmp_path):
 def test_points_survive_ctrl_c(via):
     command = [sys.executable, "-m", "vftwin", "teach", "skin", "--operator", "scripted"]
     command += ["-o", via, "--set", "fixture.via_points=100"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+    # A test run in a shell's background would hand down a deafness to Ctrl-C.
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, preexec_fn=listen) as process:
         try:
             wait_for(lambda: via.exists() and len(via.read_text().splitlines()) > 3, "3 points")
             process.send_signal(signal.SIGINT)
