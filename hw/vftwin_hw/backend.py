@@ -97,6 +97,7 @@ class DvrkBackend(Backend):
 
     def read(self) -> State:
         with self._latching() as connection:
+            self._signals.deliver()
             if self._fault is not None:
                 raise self._fault
             if not connection.is_armed:

@@ -23,6 +23,7 @@ class StopSignals:
     def __init__(self, stop: Callable[[str], None]) -> None:
         self._stop = stop
         self._previous: dict[int, Any] = {}
+        self._pending: int | None = None
         self._wanted = False
         self._deaf_until = -math.inf
 
@@ -38,13 +39,22 @@ class StopSignals:
                 self._previous[number] = signal.signal(number, self._handle)
 
     def remove(self) -> None:
-        self._wanted = False
+        self._wanted, self._pending = False, None
         is_main = threading.current_thread() is threading.main_thread()
         if is_main and time.monotonic() >= self._deaf_until:
             for number, previous in self._previous.items():
                 if signal.getsignal(number) == self._handle:
                     signal.signal(number, previous)
             self._previous = {}
+
+    def deliver(self, frame: FrameType | None = None) -> None:
+        """Raise for a signal that has not been answered yet. Call it once a tick."""
+        number, self._pending = self._pending, None
+        if number is None:
+            return
+        if not callable(previous := self._previous[number]):
+            raise KeyboardInterrupt
+        previous(number, frame)
 
     def _handle(self, number: int, frame: FrameType | None) -> None:
         if number == signal.SIGHUP:
@@ -57,9 +67,10 @@ class StopSignals:
             return
         self._deaf_until = time.monotonic() + _GRACE_TIME
         self._stop(signal.Signals(number).name)
-        if not callable(previous := self._previous[number]):
-            raise KeyboardInterrupt
-        previous(number, frame)
+        self._pending = number
+        # Compiled code calls into Numba as it returns, and turns an exception there into a crash.
+        if frame is None or not frame.f_globals.get("__name__", "").startswith("numba."):
+            self.deliver(frame)
 
     def _leave_terminal(self) -> None:
         """Printing to a terminal that has hung up raises, and then no file would be saved."""

@@ -15,6 +15,7 @@ from vftwin_hw.geometry_checks import BaseCheck, CouplingCheck
 from vftwin_hw.signals import StopSignals
 
 from vftwin import HardwareFault
+from vftwin._poses import compose
 
 
 def pose(position):
@@ -96,6 +97,29 @@ def test_a_programs_own_signal_handler_runs_after_the_stop_and_is_put_back(monke
         assert (calls, signal.getsignal(signal.SIGTERM)) == (["SIGTERM", "own"], own)
     finally:
         signal.signal(signal.SIGTERM, usual)
+
+
+def test_a_signal_inside_compiled_code_is_still_an_interrupt(monkeypatch):
+    monkeypatch.setattr("vftwin_hw.signals._GRACE_TIME", 0.0)
+    signals, identity = StopSignals(lambda name: None), pose([0, 0, 0])
+
+    def work(delay):
+        signal.setitimer(signal.ITIMER_REAL, delay)
+        while True:
+            compose(identity, identity)
+            signals.deliver()
+
+    compose(identity, identity)
+    signals.install()
+    on_terminate = signal.getsignal(signal.SIGTERM)
+    usual = signal.signal(signal.SIGALRM, lambda _, frame: on_terminate(signal.SIGTERM, frame))
+    try:
+        for delay in np.linspace(1e-4, 1e-3, 100):
+            with pytest.raises(KeyboardInterrupt):
+                work(delay)
+    finally:
+        signal.signal(signal.SIGALRM, usual)
+        signals.remove()
 
 
 HUNG_UP = """

@@ -27,9 +27,9 @@ PATIENT = {
 WATCHFUL = PATIENT | {"controller.max_state_age": 0.1, "hardware.fault_time": 1.0}
 OFFSET = np.array([0.002, -0.001, 0.002])  # From the tool to the fixture of `fixture_file`.
 
-# Forking a process that has imported everything saves each command several seconds.
+# Forking a process that has loaded everything saves each command several seconds.
 _PROCESSES = multiprocessing.get_context("forkserver")
-_PROCESSES.set_forkserver_preload(launch.PRELOADED)
+_PROCESSES.set_forkserver_preload(["ros.preloaded"])
 
 
 def settings(overrides):
@@ -103,7 +103,8 @@ class Bench:
         return self.commands[-1]
 
     def call(self, function, *arguments):
-        with _PROCESSES.Pool(1) as pool:
+        """In a process that has loaded nothing."""
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
             return pool.apply(function, arguments)
 
     def emulate(self, *arguments, still=False, **options):

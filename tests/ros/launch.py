@@ -1,19 +1,10 @@
-"""What a forked process runs. The fork server imports this, so it must not start ROS."""
+"""What a forked process runs."""
 
 import multiprocessing
 import os
 import signal
 import sys
 import threading
-
-PRELOADED = [
-    "vftwin.cli",
-    "vftwin.envs.trial",
-    "vftwin.report.run_report",
-    "vftwin.robots.toolbox",
-    "vftwin.sim.twin",
-    "vftwin.task.scenario_file",
-]
 
 
 def run(arguments, files, disguised, environment):

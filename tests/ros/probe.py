@@ -7,7 +7,7 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-PATIENCE = 30.0  # Only a failing test waits this long, or one that has to compile first.
+PATIENCE = 120.0  # Only a failing test waits this long, or one that has to compile first.
 
 
 class Probe:

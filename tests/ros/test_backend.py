@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 
 import gymnasium
 import numpy as np
@@ -32,7 +33,7 @@ from vftwin.envs.backends import backend_class
 from vftwin.envs.trace import WRENCH
 from vftwin.task.scenario_file import load_scenario
 
-TURN = [20, -30, 50]
+TURN = [60, 70, 0]
 TURNED = {"teleoperation.base_rotation_deg": TURN}
 AXES = "/MTMR/body/set_cf_orientation_absolute"
 
@@ -155,10 +156,13 @@ def test_clutch_leaving_scale_and_flipped_axes_each_pass_without_a_jolt(loop, ha
         ("delay", "stale state"),
         ("nan", "measured_cv holds NaN"),
         ("arm-fault", "arm fault: PSM1|are zero"),
+        pytest.param("arm-fault", "an emulated fault|are zero", id="without crtk_msgs"),
         ("camera", "the camera or the base of PSM1 has moved by 10"),
     ],
 )
-def test_a_fault_ends_in_zero_and_stays(hand, via, fault, message):
+def test_a_fault_ends_in_zero_and_stays(hand, via, monkeypatch, fault, message):
+    if "emulated fault" in message:
+        monkeypatch.setitem(sys.modules, "crtk_msgs.msg", None)
     overrides = TURNED | (WATCHFUL if message == "stale state" else PATIENT)
     try:
         with running_loop("skin", via, overrides) as loop:

@@ -1,6 +1,7 @@
 """Whole sessions with the emulator's simulated person, on a short line."""
 
 import json
+import os
 import socket
 import subprocess
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from ros.bench import PATIENT, Hand, running_loop, settings, tick_until
+from ros.bench import PATIENT, Hand, settings
 from sensor_msgs.msg import Joy
 
 from vftwin import ViaPoints
@@ -32,10 +33,13 @@ DEFAULT_ROS = dict.fromkeys(
 def session(bench):
     """The installed command, started first: it has to wait for the emulator."""
     out = bench.folder / "out"
-    # Its pauses drop no force, but are too short to hold a wrong one for long.
+    # A busy machine's pauses then drop no force, and a wrong one is not held for long.
     overrides = SHORT | PATIENT | {"controller.max_state_age": 0.25}
     arguments = ["vftwin", "run", "skin", "--backend", "hw", "--out", out, *settings(overrides)]
-    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as controller:
+    environment = {name: value for name, value in os.environ.items() if name not in DEFAULT_ROS}
+    with subprocess.Popen(
+        arguments, stderr=subprocess.PIPE, text=True, env=environment
+    ) as controller:
         try:
             assert "nobody publishes /MTMR/measured_cp" in controller.stderr.readline()
             emulator = bench.emulate("skin", "--json", *settings(SHORT), environment=DEFAULT_ROS)
@@ -79,17 +83,12 @@ def test_the_emulator_listens_on_loopback_alone(session):
     assert addresses == {"0100007F"}
 
 
-def test_the_pedal_marks_the_same_poses_as_in_the_twin(session):
-    poses = []
-    with running_loop("skin", None, SHORT | PATIENT, teaching=True) as loop:
-
-        def is_done():
-            poses.extend([loop.state.arms["right"].psm_pose] * (loop.state.marks - len(poses)))
-            return loop.state.finished
-
-        tick_until(loop, is_done, "the last mark")
+def test_teach_marks_the_same_poses_as_in_the_twin(session, bench, tmp_path):
+    via = tmp_path / "via.csv"
+    teach = bench.start("teach", "skin", "--backend=hw", "-o", via, *settings(SHORT | PATIENT))
+    assert teach.wait() == 0
     expected = teach_scripted(load_scenario("skin", SHORT), 0).position
-    assert np.array(poses)[:, :3] == pytest.approx(expected, abs=0.001)
+    assert ViaPoints.load(via).position == pytest.approx(expected, abs=0.001)
 
 
 def test_teach_records_by_a_pedal_of_the_labs_choice_and_by_a_key(session, bench, tmp_path):

@@ -3,11 +3,12 @@
 import json
 import os
 import signal
+from itertools import groupby
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from ros.bench import PATIENT, WATCHFUL, Hand, settings
+from ros.bench import PATIENT, WATCHFUL, Hand, running_loop, settings, tick_until
 
 
 @pytest.fixture(scope="module")
@@ -107,3 +108,13 @@ def test_the_emulators_death_is_a_fault_with_the_trace_saved(pushing, emulator, 
     assert "stale state" in json.loads(controller.stdout)["fault"]
     assert saved_outcome(tmp_path) == "fault"
     assert not pd.read_csv(tmp_path / "trace.csv").filter(regex="mtm_[ft][xyz]").iloc[-1].any()
+
+
+def test_faults_come_as_scheduled(bench, emulator):
+    emulator.stop()
+    schedule = ("--fault=nan@1.5", "--fault=clutch@0.5", "--fault=mend@1")
+    bench.emulate("skin", *schedule, still=True)
+    with running_loop("skin", None, PATIENT) as loop:
+        tick_until(loop, lambda: loop.fault, "the fault")
+    assert "NaN" in str(loop.fault)
+    assert [value for value, _ in groupby(loop.trace["right_following"])][-3:] == [1, 0, 1]

@@ -1,0 +1,13 @@
+"""The fork server imports this, to load modules and compiled code once. It starts no ROS."""
+
+import vftwin.cli
+import vftwin.report.run_report
+import vftwin.robots.toolbox  # noqa: F401
+from vftwin.envs.loop import ControlLoop
+from vftwin.envs.trial import run_trial
+from vftwin.operators.scripted import ScriptedOperator
+from vftwin.task.scenario_file import load_scenario
+
+_scenario = load_scenario("white", {"time_limit": 0.05})
+with ControlLoop(_scenario) as _loop:
+    run_trial(_loop, ScriptedOperator(_scenario, 0), 0)
