@@ -4,7 +4,7 @@ python benchmarks/study_calibration.py [--fit] [--jobs N]
 
 No trial here has a fixture. The fit starts from the scenarios' default person, and each round
 multiplies a median by the paper's mean over the twin's, on the same participants and seeds. The
-check uses other participants and seeds, and exits with 1 if a mean is more than 20 % off.
+check uses others, those of the default study, and exits with 1 if a mean is more than 20 % off.
 """
 
 import sys
@@ -34,12 +34,12 @@ TARGETS = [
 ]
 ROUNDS = 1  # The means are nearly proportional to their medians.
 TOLERANCE = 0.2
-FIT_SEED, FIT_PARTICIPANTS = 1000, 24
-CHECK_SEED, CHECK_PARTICIPANTS = 2000, 24
+FIT = {"participants": 24, "repetitions": 1, "seed": 1000}
+CHECK = {"participants": 10, "repetitions": 2, "seed": 0}
 
 
-def cut_unassisted(population, participants, seed, jobs):
-    design = plan_study(participants, ["skin", "blue", "white"], 1, seed, population=population)
+def cut_unassisted(population, size, jobs):
+    design = plan_study(phantoms=["skin", "blue", "white"], population=population, **size)
     rows = []
     unassisted = (trial for trial in design.trials() if not trial.fixture)
     for trial, summary in run_locally(simulate, unassisted, jobs):
@@ -71,7 +71,7 @@ def fitted_population(jobs):
     medians = {name: getattr(Person(), name) for name in FITTED_TO}
     for number in range(1, ROUNDS + 1):
         print(f"Round {number}: {medians}")
-        trials = cut_unassisted(with_medians(medians), FIT_PARTICIPANTS, FIT_SEED, jobs)
+        trials = cut_unassisted(with_medians(medians), FIT, jobs)
         ratios = beside_paper(trials).groupby("metric")["ratio"].agg(geometric_mean)
         medians = {
             name: round(float(m / ratios[FITTED_TO[name]]), 2) for name, m in medians.items()
@@ -85,7 +85,7 @@ def fitted_population(jobs):
 def main(fit, jobs):
     population = fitted_population(jobs) if fit else POPULATION
     print("Check:", {name: population[name].median for name in FITTED_TO}, flush=True)
-    table = beside_paper(cut_unassisted(population, CHECK_PARTICIPANTS, CHECK_SEED, jobs))
+    table = beside_paper(cut_unassisted(population, CHECK, jobs))
     sys.exit(0 if ((table["ratio"] - 1).abs() <= TOLERANCE).all() else 1)
 
 
