@@ -112,20 +112,24 @@ def command(
         trial.summary["fixture_off_s"] = controls.time_off
         print_aside(f"The fixture was switched off for {controls.time_off:.1f} s of this run.")
 
-    if as_json:
-        click.echo(json.dumps(trial.summary, indent=2))
-    else:
-        print_summaries([trial.summary])
+    # The files come first: a reader that closes standard output must not cost the run.
+    written = []
     if folder:
         from vftwin.report.run_report import save_data, save_report
 
         save_data(trial, folder)
         save_report([trial], folder / "report.html")
-        click.echo(f"Report: {folder / 'report.html'}", err=as_json)
+        written.append(f"Report: {folder / 'report.html'}")
     if video and video.frames:
         print_aside(f"Drawing {len(video.frames)} frames ...")
         video.save(scenario, simulated=loop.twin is not None)
-        click.echo(f"Video: {video_file}", err=as_json)
+        written.append(f"Video: {video_file}")
+    if as_json:
+        click.echo(json.dumps(trial.summary, indent=2))
+    else:
+        print_summaries([trial.summary])
+    for line in written:
+        click.echo(line, err=as_json)
     if loop.fault is not None:
         raise HardwareFault(str(loop.fault))
 
