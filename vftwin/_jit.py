@@ -11,6 +11,7 @@ import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_CONFIG: Any = numba.config  # Its attributes only come to exist at run time.
 _fingerprints: dict[str, str] = {}
 
 
@@ -20,17 +21,17 @@ def kernel(function: Function) -> Function:
     Kernels of other modules must be imported by name (`from module import some_kernel`).
     """
     compiled = numba.njit(error_model="numpy")(function)
-    if numba.config.DISABLE_JIT:
+    if _CONFIG.DISABLE_JIT:
         return function
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("vftwin")
-    users_choice = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(Path(root, _fingerprint(function)))
+    users_choice = _CONFIG.CACHE_DIR
+    _CONFIG.CACHE_DIR = str(Path(root, _fingerprint(function)))
     try:
         compiled.enable_caching()
     except RuntimeError:
         pass  # Nowhere to write: compile again in each process.
     finally:
-        numba.config.CACHE_DIR = users_choice
+        _CONFIG.CACHE_DIR = users_choice
     return cast(Function, compiled)
 
 

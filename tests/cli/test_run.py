@@ -112,10 +112,12 @@ def test_bad_via_points_exit_2_and_leave_the_output_alone(command, content, mess
         (("--set", "phantom.centre_mm=[0,0,400]"), "cannot reach its work"),
         (("--set", "teleoperation.scale=0.05"), "MTMR cannot reach"),
         (("--fixture", "elsewhere.csv"), "in the frame 'PSM1_base'"),
+        (("--replay", "long.csv", "--set", "time_limit=5"), "it lasts 9 s"),
     ],
 )
 def test_a_bad_request_exits_2_with_the_reason(arguments, message, tmp_path):
     (tmp_path / "file").touch()
+    (tmp_path / "long.csv").write_text("t,x,y,z\n0,0,0,0\n9,0,0,0\n")
     (tmp_path / "elsewhere.csv").write_text("x,y,z,frame\n0,0,.1,PSM1_base\n0,.01,.1,PSM1_base\n")
     result = vftwin("run", "skin", *arguments)
     assert result.exit_code == 2
@@ -125,6 +127,8 @@ def test_a_bad_request_exits_2_with_the_reason(arguments, message, tmp_path):
 def test_a_scenario_is_copied_out_but_never_over_a_file(tmp_path):
     assert vftwin("scenario", "blue", "-o", "mine.yaml").exit_code == 0
     assert summary_of("mine.yaml", "--set", "time_limit=0.1")["scenario"] == "blue"
+    (tmp_path / "mine.yaml").rename("scenario.yaml")
+    assert "would overwrite" in vftwin("run", "scenario.yaml", "--out", ".").stderr
     (tmp_path / "mine.yaml").write_text("edited")
     assert vftwin("scenario", "blue", "-o", "mine.yaml").exit_code == 2
     assert (tmp_path / "mine.yaml").read_text() == "edited"

@@ -21,7 +21,7 @@ def check_operator(name: str, has_person: bool) -> None:
 
 
 def unhurried(scenario: "Scenario") -> "Scenario":
-    """The default time limit suits a script. A person gets an hour, unless the user set one."""
+    """The default time limit suits a script. Others get an hour, unless the user set one."""
     if "time_limit" in scenario.model_fields_set:
         return scenario
     return scenario.model_copy(update={"time_limit": _AN_HOUR})

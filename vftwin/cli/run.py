@@ -1,6 +1,7 @@
 """`vftwin run`."""
 
 import json
+import os
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
@@ -87,7 +88,7 @@ def command(
     device = backend_class(backend)
     operator_name = _checked_operator(operator_name, replay, device.has_person)
     keyboard = operator_name == "keyboard"
-    scenario = unhurried(scenario) if keyboard else scenario
+    scenario = unhurried(scenario) if keyboard or replay else scenario
     operator = _operator(operator_name, replay, scenario, seed)
     controls, video = Controls(operator), None
     if video_file is not None:
@@ -95,6 +96,10 @@ def command(
 
         video = Video(video_file, video_speed)
     folder = make_folder(out) if out else None
+    if folder and os.path.realpath(source) == os.path.realpath(folder / "scenario.yaml"):
+        raise InputError(
+            f"--out {out} would overwrite the scenario {source}; choose another folder"
+        )
 
     with ExitStack() as stack:
         loop = ControlLoop(scenario, device, list(fixture_files) or not no_fixture)
