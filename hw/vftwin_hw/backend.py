@@ -126,10 +126,11 @@ class DvrkBackend(Backend):
                 return
             if not all(np.shape(w) == (6,) and np.isfinite(w).all() for w in wrenches.values()):
                 raise HardwareFault("invalid wrench: it is not six finite numbers")
-            self._check_own_silence(connection)
             self._clock.start()
-            self._last_send = time.monotonic()
+            now = time.monotonic()
             connection.watchdog.beat()
+            self._check_own_silence(connection)  # Last, so that a pause during the beat counts.
+            self._last_send = now
             if connection.watchdog.unanswered > max(self._fault_time, self._max_age * 2) * RATE:
                 raise HardwareFault("no watchdog: its process is frozen")
             self._publish(connection, wrenches)

@@ -15,7 +15,10 @@ from vftwin_hw.geometry_checks import BaseCheck, CouplingCheck
 from vftwin_hw.signals import StopSignals
 
 from vftwin import HardwareFault
-from vftwin._poses import compose
+from vftwin.envs.loop import ControlLoop
+from vftwin.robots.mtm import mtm_terms
+from vftwin.robots.table import arm_model
+from vftwin.task.scenario import Scenario
 
 
 def pose(position):
@@ -102,14 +105,15 @@ def test_a_programs_own_signal_handler_runs_after_the_stop_and_is_put_back(monke
 def test_a_signal_inside_compiled_code_is_still_an_interrupt(monkeypatch):
     monkeypatch.setattr("vftwin_hw.signals._GRACE_TIME", 0.0)
     signals, identity = StopSignals(lambda name: None), pose([0, 0, 0])
+    links = arm_model("mtmr").links
 
     def work(delay):
         signal.setitimer(signal.ITIMER_REAL, delay)
         while True:
-            compose(identity, identity)
+            mtm_terms(links, np.zeros(7), identity)
             signals.deliver()
 
-    compose(identity, identity)
+    mtm_terms(links, np.zeros(7), identity)
     signals.install()
     on_terminate = signal.getsignal(signal.SIGTERM)
     usual = signal.signal(signal.SIGALRM, lambda _, frame: on_terminate(signal.SIGTERM, frame))
@@ -152,3 +156,25 @@ def test_files_are_saved_though_the_terminal_has_closed(tmp_path):
             output += os.read(ours, 100)
         os.close(ours)
     assert (process.returncode, (tmp_path / "saved").exists()) == (0, True)
+
+
+def test_ctrl_c_inside_compiled_code_is_an_interrupt_in_the_twin_too(monkeypatch):
+    links, identity = arm_model("mtmr").links, pose([0, 0, 0])
+    mtm_terms(links, np.zeros(7), identity)
+
+    def step_until_interrupted(arms):
+        signal.setitimer(signal.ITIMER_REAL, next(delays))
+        while True:
+            mtm_terms(links, np.zeros(7), identity)
+
+    delays = iter(np.linspace(1e-4, 1e-3, 100))
+    usual = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        with ControlLoop(Scenario(), fixture=None) as loop:
+            loop.reset(0)
+            monkeypatch.setattr(loop.controller, "step", step_until_interrupted)
+            for _ in range(100):
+                with pytest.raises(KeyboardInterrupt):
+                    loop.tick({})
+    finally:
+        signal.signal(signal.SIGALRM, usual)

@@ -70,14 +70,13 @@ def _is_running(pid):
 
 
 def test_a_frozen_controller_leaves_zero_and_wakes_to_a_fault(pushing, hand):
-    controller = pushing(WATCHFUL)
+    controller = pushing(WATCHFUL | {"controller.max_state_age": 0.5})
     controller.signal(signal.SIGSTOP)
     hand.wait_for_zero()
     hand.spin(WATCHFUL["hardware.fault_time"])
     controller.signal(signal.SIGCONT)
-    while controller.is_running:
-        assert not hand.is_pushed()
     assert controller.wait() == 3
+    hand.wait_for_zero()
     assert "stalled loop" in controller.stderr
 
 

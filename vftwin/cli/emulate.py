@@ -2,7 +2,7 @@
 
 import json
 import signal
-from contextlib import closing, suppress
+from contextlib import closing
 from typing import Any
 
 import click
@@ -86,9 +86,9 @@ def command(
         replay=read_replay(replay) if replay else None,
         report=lambda truth: click.echo(json.dumps(truth) if as_json else _in_words(truth)),
     )
-    with closing(emulator), suppress(KeyboardInterrupt):
+    with closing(emulator):
         for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, signal.default_int_handler)
+            signal.signal(number, emulator.stop)
         reach = "the network" if network else "this computer only"
         click.echo(
             f"Emulating a dVRK {version} at {rate} Hz in ROS domain {domain()}, for {reach}.\n"

@@ -100,8 +100,10 @@ class ControlLoop:
         except HardwareFault as fault:
             self.fault = fault
             self.release()
-        except BaseException:
+        except BaseException as error:
             self.release()
+            if _is_interrupt_in_disguise(error):
+                raise KeyboardInterrupt from None
             raise
 
     def release(self) -> None:
@@ -167,6 +169,14 @@ class ControlLoop:
             row += [norm(pair.mtm.hand_wrench[:3]) for pair in self.twin.pairs.values()]
             row += [self.twin.tissue.tension] * ("left" in self.wrenches)
         self.trace.append(row)
+
+
+def _is_interrupt_in_disguise(error: BaseException | None) -> bool:
+    """Numba wraps a Ctrl-C that comes while a kernel returns in one or more `SystemError`s."""
+    while isinstance(error, SystemError):
+        if isinstance(error := error.__cause__, KeyboardInterrupt):
+            return True
+    return False
 
 
 def _working_arm(fixture: Fixture) -> ArmState:

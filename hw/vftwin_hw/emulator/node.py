@@ -29,7 +29,7 @@ _AFTERWORD_TICKS = 40  # The last mark must arrive before the news that the pers
 
 
 class Emulator:
-    """Serves one run after another, until it is interrupted.
+    """Serves one run after another, until it is stopped.
 
     Args:
         scenario: The phantom, the person, and the arms' names.
@@ -75,6 +75,7 @@ class Emulator:
             for side, teleoperation in self._teleoperations.items()
         ]
         self._faults: set[str] = set()
+        self._is_stopped = False
         self._begin({})
         bridge.on(topics.EMULATOR_BEGIN, self._on_begin)
         bridge.on(topics.EMULATOR_FAULT, lambda message: self._inject(message.data))
@@ -82,7 +83,7 @@ class Emulator:
     def run(self) -> None:
         gc.freeze()  # A full collection would look like a silent robot.
         due, tick = time.monotonic(), 0
-        while True:
+        while not self._is_stopped:
             self._bridge.serve()
             self._room.step(self._teleoperations)
             self._follow_the_person()
@@ -94,6 +95,10 @@ class Emulator:
             tick += 1
             due = max(due + PERIOD, time.monotonic() - _MOST_BACKLOG)
             time.sleep(max(due - time.monotonic(), 0.0))
+
+    def stop(self, *_: object) -> None:
+        """Makes `run` return. It serves as a signal handler."""
+        self._is_stopped = True
 
     def close(self) -> None:
         self._node.close()
