@@ -1,6 +1,6 @@
 """Times the hardware backend against the emulator: the loop, and the way to zero force.
 
-tests/ros/run --exec python benchmarks/hardware.py [REPETITIONS]
+tests/ros/run --exec [chrt --rr 1] python benchmarks/hardware.py [REPETITIONS]
 
 All safety settings are the defaults, except `hardware.fault_time` in the whole cuts. The peer of
 the loop's latency is a bare rclpy node that answers each pose with a wrench. docs/hardware.md
@@ -99,8 +99,9 @@ def time_to_zero(bench, hand, via, cause):
     return delay * 1e3
 
 
-def main(repetitions=10):
-    print(f"Load before: {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
+def main(repetitions=5):
+    priority = "ordinary" if os.sched_getscheduler(0) == os.SCHED_OTHER else "real-time"
+    print(f"Load before: {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores; {priority} priority")
     with tempfile.TemporaryDirectory() as folder, Bench(Path(folder)) as bench:
         cut_in_the_twin()
         for rate in (200, 100):

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from vftwin_hw.arm_reader import ArmReader
 
 _CENSUS_INTERVAL = 0.25
+_WARNING_INTERVAL = 2.0
 
 logger = logging.getLogger("vftwin")
 
@@ -61,7 +62,7 @@ class DvrkBackend(Backend):
         self._last_send: float | None = None
         self._late_since: float | None = None
         self._must_ramp_anew = self._has_pushed = False
-        self._next_census = -math.inf
+        self._next_census = self._next_warning = -math.inf
         self._dropouts = 0
 
     @classmethod
@@ -110,7 +111,9 @@ class DvrkBackend(Backend):
             robot.poll()
             for sender in connection.senders.values():
                 sender.tend()
-            self._count_publishers(connection)
+            if time.monotonic() >= self._next_census:
+                self._next_census = time.monotonic() + _CENSUS_INTERVAL
+                connection.check_alone()
             self._arms = self._read_arms(connection)
             finished = not self.is_real and bool(robot.announcement.value.get("finished"))
             return State(now, self._arms, robot.marks, finished)
@@ -218,7 +221,9 @@ class DvrkBackend(Backend):
         self._must_ramp_anew, self._has_pushed = True, False
         if was_pushing:
             self._dropouts += 1
-            logger.warning("The force was dropped, and will ramp in again: %s.", cause)
+            if time.monotonic() >= self._next_warning:
+                self._next_warning = time.monotonic() + _WARNING_INTERVAL
+                logger.warning("Dropout %d: %s. The force ramps in again.", self._dropouts, cause)
 
     def _publish(self, connection: Connection, wrenches: Mapping[str, Array]) -> None:
         """The controller has limits of its own; these hold for whoever else calls `send`."""
@@ -231,12 +236,3 @@ class DvrkBackend(Backend):
                 sender.send()
         if self._arms["right"].following:
             self._clock.record_latency(time.time() - pairs["right"].mtm_pose.stamp)
-
-    def _count_publishers(self, connection: Connection) -> None:
-        """A real robot that is switched on during a rehearsal would be sent the same wrenches."""
-        if time.monotonic() < self._next_census:
-            return
-        self._next_census = time.monotonic() + _CENSUS_INTERVAL
-        for pair in connection.robot.pairs.values():
-            if connection.node.count_publishers(name := pair.mtm_pose.topic.name) > 1:
-                raise HardwareFault(f"two robots: {name} has gained a second publisher")

@@ -2,7 +2,6 @@
 
 import json
 import logging
-import os
 import time
 import uuid
 from collections.abc import Callable
@@ -30,7 +29,7 @@ class Connection:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self.is_armed = False
-        self.node = Node(f"{topics.CONTROLLER_NODE}_{os.getpid()}_{uuid.uuid4().hex[:4]}")
+        self.node = Node(f"{topics.CONTROLLER_NODE}_{time.time_ns()}")
         self.robot = Listener(self.node, scenario)
         pairs = self.robot.pairs
         self.senders = {side: WrenchSender(self.node, pair) for side, pair in pairs.items()}
@@ -64,6 +63,18 @@ class Connection:
                 sender.expect_stuck_wrenches()
         self._wait_until(obstacle)
         self.is_armed = True
+
+    def check_alone(self) -> None:
+        """Discovery can be slower than the checks before a run, and robots can be switched on."""
+        for pair in self.robot.pairs.values():
+            if self.node.count_publishers(name := pair.mtm_pose.topic.name) > 1:
+                raise HardwareFault(f"two robots: {name} has gained a second publisher")
+            for sender in self.node.publishers(pair.names.wrench.name):
+                # Names hold the time of starting, so of two controllers the newer one gives way.
+                if topics.CONTROLLER_NODE < sender.node_name < self.node.name:
+                    raise HardwareFault(
+                        f"two controllers: '{sender.node_name}' also sends wrenches to this hand"
+                    )
 
     def send_zero(self) -> None:
         if self.is_armed:

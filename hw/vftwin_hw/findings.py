@@ -13,6 +13,7 @@ from vftwin_hw.channels import Event, Stream
 from vftwin_hw.listener import Listener, PairListener
 from vftwin_hw.ros import Node, Topic, domain, has_crtk
 
+_UNNAMED = "_NODE_NAME_UNKNOWN_"  # A publisher is discovered before its node's name.
 _MTM_JOINTS = 7
 _SAMPLES_FOR_A_RATE = 20
 _LEAST_RATE, _GOOD_RATE = 80, 0.9 * RATE  # The dVRK's default is 100 Hz.
@@ -174,9 +175,9 @@ def _teleoperation(node: Node, side: str, pair: PairListener) -> Iterator[Findin
     for topic in (names.wrench, direct):
         for sender in {publisher.node_name for publisher in node.publishers(topic.name)}:
             if sender != node.name and not sender.startswith(watchdog.NODE):
-                is_ours = sender.startswith(topics.CONTROLLER_NODE)
+                may_be_ours = sender.startswith((topics.CONTROLLER_NODE, _UNNAMED))
                 text = f"the node '{sender}' also sends wrenches to this hand"
-                yield Finding("failure" if is_ours else "warning", topic.name, text, "stop it")
+                yield Finding("failure" if may_be_ours else "warning", topic.name, text, "stop it")
 
 
 def _scale(event: Event) -> Finding:

@@ -116,8 +116,9 @@ def _main(timeout: str, *wrench_topics: str) -> None:
     node = Node(f"{NODE}_{os.getpid()}")
     wrench = "geometry_msgs/msg/WrenchStamped"
     outboxes = [node.outbox(Topic(name, wrench, Kind.COMMAND)) for name in wrench_topics]
+    priority = os.sched_getparam(0).sched_priority + 1  # Above the controller's.
     with suppress(OSError):  # Where it is allowed, no busy program can keep it waiting.
-        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(1))
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(priority))
     with suppress(ConnectionError):
         _guard(socket.socket(fileno=0), outboxes, float(timeout))
     node.close()

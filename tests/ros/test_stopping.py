@@ -84,7 +84,7 @@ def test_a_second_controller_is_refused_and_without_the_watchdog_the_force_stays
     pushing, bench, hand
 ):
     controller = pushing(PATIENT)
-    second = bench.start("run", "skin", "--backend=hw", "--set=hardware.connect_timeout=2")
+    second = bench.start("run", "skin", "--backend=hw", "--set=hardware.connect_timeout=5")
     assert second.wait() == 3
     assert "also sends wrenches to this hand" in second.stderr
 
