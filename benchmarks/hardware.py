@@ -24,6 +24,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from geometry_msgs.msg import PoseStamped, WrenchStamped
 from ros.bench import Bench, Hand
 from ros.probe import Probe, is_zero, stamp
+from std_msgs.msg import String
 
 from vftwin.envs.loop import ControlLoop
 from vftwin.envs.trial import run_trial
@@ -32,7 +33,7 @@ from vftwin.task.scenario_file import load_scenario
 
 METRICS = ("cut_offset_mm", "cut_length_error_mm", "completion_time_s")
 SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGKILL", "SIGSTOP")
-FAULTS = ("silence", "nan")  # Those under which the applied wrench can still be told.
+FAULTS = ("silence", "nan")
 WRENCH = "/MTMR_PSM1/following/mtm/body/servo_cf"
 
 
@@ -83,14 +84,15 @@ def time_to_zero(bench, hand, via, cause):
     hand.spin(np.random.default_rng().uniform(0.1, 0.2))
     hand.wait_for_force(controller)
     wrenches = hand.applied if cause in SIGNALS else hand.sent
+    wrenches.clear()
     started = time.time()
     if cause in SIGNALS:
         controller.signal(signal.Signals[cause])
     else:
-        hand.inject(cause)
+        hand.publisher("/vftwin_emulator/fault", String).publish(String(data=cause))
 
     def zeros():
-        return [m for m in wrenches[-50:] if stamp(m) > started and is_zero(m)]
+        return [m for m in wrenches if stamp(m) > started and is_zero(m)]
 
     hand.wait_for(zeros, "zero")
     delay = stamp(zeros()[0]) - started
@@ -108,7 +110,7 @@ def main(repetitions=5):
             whole_cut(bench, rate)
         bench.emulate("skin", "--rate=200", still=True)
         hand = Hand()
-        hand.sent = hand.record(WRENCH, WrenchStamped, depth=1)
+        hand.sent = hand.record(WRENCH, WrenchStamped, depth=50)
         via = bench.fixture_file(hand.tool())
         print(f"Time to zero force, ms, of {repetitions} runs each:")
         for cause in SIGNALS + FAULTS:
