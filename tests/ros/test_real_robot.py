@@ -67,21 +67,15 @@ def test_refusals_and_the_doctor_send_nothing(bench, hand):
 
 def test_the_doctor_says_what_is_wrong(bench, hand):
     hand.inject("arm-fault")
-    hand.publisher("/MTML/measured_cp", String)
+    hand.publisher("/MTML/measured_cv", String)
     doctor = bench.start("doctor", "white", "--backend=hw", "--json")
     assert doctor.wait() == 3
     hand.inject("mend")
     failures = "\n".join(text for level, text in findings_of(doctor) if level == "failure")
     assert "PSM1: FAULT, not homed" in failures
     assert "/MTMR/measured_js: its stamps are zero" in failures
-    assert "/MTML/measured_cp: its type is std_msgs/msg/String" in failures
+    assert "/MTML/measured_cv: its type is std_msgs/msg/String" in failures
     assert "/MTML_PSM2/following: nobody publishes it" in failures
-
-
-def test_an_emulator_refuses_to_start_beside_it(bench, robot):
-    emulator = bench.start("emulate", "skin", "--set=hardware.right_mtm=MTMR2")
-    assert emulator.wait() == 2
-    assert "a dVRK, or another emulator, publishes /MTMR" in emulator.stderr
 
 
 def test_a_named_fixture_acts_until_a_second_robot_appears(bench, hand):
@@ -101,6 +95,14 @@ def test_a_named_fixture_acts_until_a_second_robot_appears(bench, hand):
     assert np.linalg.norm(forces, axis=1).max() == pytest.approx(0.3)
     # The disguised emulator, which would not stay beside another, may be the first to notice.
     assert str(loop.fault).startswith(("two robots", "stale state"))
+
+
+def test_an_emulator_refuses_to_run_beside_any_arm(bench, robot, hand):
+    robot.stop()
+    hand.publisher("/ECM/measured_cp", PoseStamped)
+    emulator = bench.start("emulate", "skin")
+    assert emulator.wait() == 2
+    assert "a dVRK, or another emulator, publishes /ECM/measured_cp" in emulator.stderr
 
 
 def _publications(probe):

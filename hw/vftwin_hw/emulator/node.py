@@ -22,7 +22,7 @@ from vftwin_hw.emulator.teleoperation import DISABLED
 from vftwin_hw.ros import Node, domain
 from vftwin_hw.topics import DOWN, UP
 
-_DISCOVERY_TIME = 2.0
+_DISCOVERY_TIME = 3.5  # If a first greeting is missed, DDS repeats it after 3 s.
 _CENSUS_TICKS = 100
 _MOST_BACKLOG = 2 * PERIOD  # Beyond it the room's time slips, instead of racing to catch up.
 _AFTERWORD_TICKS = 40  # The last mark must arrive before the news that the person is done.
@@ -172,9 +172,10 @@ class Emulator:
             self._console.enable(True)
 
     def _check_alone(self) -> None:
-        for pair in self._pairs.values():
-            name = pair.names.mtm.stream("measured_cp", topics.POSE).name
-            if self._node.count_publishers(name) > 1:
+        arms = [arm for pair in self._pairs.values() for arm in (pair.names.mtm, pair.names.psm)]
+        own = tuple(f"/{arm.name}/" for arm in arms)
+        for name in self._node.published("/measured_cp"):
+            if self._node.count_publishers(name) > name.startswith(own):
                 raise _not_alone(name)
 
 
