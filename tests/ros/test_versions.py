@@ -86,7 +86,8 @@ def test_the_topics_are_the_dvrks(version, hand):
     hand.wait_for(lambda: np.linalg.norm(moved()) > 0.002, "the hand to yield")
     q = start.pose.orientation
     grippers_x = Rotation.from_quat([q.x, q.y, q.z, q.w]).apply([1, 0, 0])
-    assert moved() @ grippers_x > 0.9 * np.linalg.norm(moved())
+    step = moved()
+    assert step @ grippers_x > 0.9 * np.linalg.norm(step)
     assert force(hand.fresh(hand.applied, 20)[-1]) == pytest.approx([2, 0, 0])
     hand.send("/console1/emulate_clutch", Joy(buttons=[1]))
     hand.wait_for_zero()
