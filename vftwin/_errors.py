@@ -20,6 +20,13 @@ class HardwareFault(VftwinError, RuntimeError):
     """A fault ended the run. The commanded force is zero."""
 
 
+def is_interrupt(error: BaseException | None) -> bool:
+    """Whether it is Ctrl-C. Numba wraps one that comes while a kernel returns in `SystemError`s."""
+    while isinstance(error, SystemError):
+        error = error.__cause__
+    return isinstance(error, KeyboardInterrupt)
+
+
 def suggest(wrong: str, choices: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest choice, or all of them."""
     names = sorted(choices)

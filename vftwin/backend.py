@@ -69,6 +69,10 @@ class Backend(ABC):
     base_rotation: Array | None = None
     teaching: bool = False
 
+    def __init__(self, scenario: Any) -> None:
+        """Keep the scenario, whose attributes are its keys. Nothing is contacted before `reset`."""
+        self.scenario = scenario
+
     @classmethod  # noqa: B027 - most need nothing
     def check_installed(cls) -> None:
         """Raise `MissingDependency` if a driver is missing. Called before any slow preparation."""

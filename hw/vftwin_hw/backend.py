@@ -44,9 +44,9 @@ class DvrkBackend(Backend):
     base_rotation = np.array([0.0, 0.0, 0.0, 1.0])  # The dVRK has no rotation between its arms.
 
     def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
         pair_names(scenario)
         self.max_force = scenario.hardware.max_force
-        self._scenario = scenario
         self._max_age = scenario.controller.max_state_age
         self._fault_time = max(scenario.hardware.fault_time, self._max_age)
         self._connection: Connection | None = None
@@ -73,7 +73,7 @@ class DvrkBackend(Backend):
         if self._fault is not None:
             raise HardwareFault(f"{self._fault}. A fault stays until vftwin is restarted")
         if self._connection is None:
-            self._connection = Connection(self._scenario)
+            self._connection = Connection(self.scenario)
             atexit.register(self.close)
         connection, robot = self._connection, self._connection.robot
         connection.send_zero()
@@ -82,7 +82,7 @@ class DvrkBackend(Backend):
         connection.wait_for_robot()
         self.is_real = not robot.is_emulated()
         if self.is_real:
-            check_for_a_real_hand(self._scenario)
+            check_for_a_real_hand(self.scenario)
         else:
             connection.begin_rehearsal(seed, self.teaching)
         self.frame = robot.pairs["right"].psm_pose.frame
@@ -227,7 +227,7 @@ class DvrkBackend(Backend):
 
     def _publish(self, connection: Connection, wrenches: Mapping[str, Array]) -> None:
         """The controller has limits of its own; these hold for whoever else calls `send`."""
-        pairs, max_torque = connection.robot.pairs, self._scenario.controller.max_torque
+        pairs, max_torque = connection.robot.pairs, self.scenario.controller.max_torque
         for side, sender in connection.senders.items():
             if side in wrenches and self._arms[side].following and not self._must_ramp_anew:
                 sender.send(capped(np.array(wrenches[side], float), self.max_force, max_torque))

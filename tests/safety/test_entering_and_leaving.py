@@ -42,7 +42,22 @@ def test_replacing_ramps_from_one_force_to_the_other():
     assert force[0, 1] < -0.7 < 0.7 < force[-1, 1]
 
 
-@pytest.mark.parametrize("switch", [switch_on_displaced, replace_displaced])
+def resume_displaced(overrides):
+    rig = Rig(STIFF_HAND | overrides)
+    rig.switch_on(rig.line(y=1.5))
+    rig.loop.release()
+    since = rig.now
+    rig.wait(0.6)
+    return np.vstack([np.zeros(3), rig.force(since)])
+
+
+def test_after_a_release_the_force_ramps_in_anew():
+    force = resume_displaced({})
+    assert largest_step(force) < NO_JUMP
+    assert force[-1, 1] > 0.4
+
+
+@pytest.mark.parametrize("switch", [switch_on_displaced, replace_displaced, resume_displaced])
 def test_without_the_ramp_the_force_jumps(switch):
     assert largest_step(switch(NO_RAMP)) > 10 * NO_JUMP
 

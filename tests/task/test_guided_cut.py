@@ -64,6 +64,18 @@ def test_a_fixture_acts_through_force_alone():
     )
 
 
+def test_ctrl_c_ends_the_run_with_its_trace_even_from_inside_compiled_code():
+    scenario = load_scenario("skin")
+
+    def interrupt(loop):
+        if len(loop.trace) == 5:
+            raise SystemError from KeyboardInterrupt()
+
+    with ControlLoop(scenario) as loop:
+        trial = run_trial(loop, ScriptedOperator(scenario, 0), 0, interrupt)
+    assert (trial.summary["outcome"], len(trial.trace)) == ("interrupted", 5)
+
+
 def test_a_reset_forgets_the_run_before():
     scenario = load_scenario("white", {"time_limit": 6, "simulation.jitter": 0.004})
     with ControlLoop(scenario) as loop:
@@ -82,7 +94,9 @@ def test_halving_the_physics_step_changes_the_mean_metrics_by_under_five_percent
         runs = [cut(overrides=overrides, fixture=seed % 2 == 0, seed=seed) for seed in range(4)]
         return np.mean([[run.summary[name] for name in names] for run in runs], axis=0)
 
-    np.testing.assert_allclose(means(2000), means(1000), rtol=0.05)
+    changes = means(2000) / means(1000) - 1
+    print(dict(zip(names, changes.round(4), strict=True)))
+    assert np.abs(changes).max() < 0.05
 
 
 def test_a_person_without_errors_cuts_the_line():

@@ -11,7 +11,7 @@ from pkgutil import iter_modules
 
 import click
 
-from vftwin._errors import HardwareFault, VftwinError
+from vftwin._errors import HardwareFault, VftwinError, is_interrupt
 
 _BAD_INPUT = 2
 _HARDWARE_FAULT = 3
@@ -37,7 +37,9 @@ class _Commands(click.Group):
         except VftwinError as error:
             click.echo(f"Error: {error}", err=True)
             sys.exit(_HARDWARE_FAULT if isinstance(error, HardwareFault) else _BAD_INPUT)
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, SystemError) as error:
+            if not is_interrupt(error):
+                raise
             click.echo("Interrupted.", err=True)
             sys.exit(_INTERRUPTED)
 

@@ -66,6 +66,13 @@ class Controller:
         for spring in self._springs:
             spring.switched_on = spring.guide in guides
 
+    def restart(self) -> None:
+        """Someone else has set the force to zero. Ramp it in again from there."""
+        self._held = {side: np.zeros(6) for side in self._held}
+        self._tension.restart()
+        for spring in self._springs:
+            spring.restart()
+
     def step(self, arms: Mapping[str, ArmState]) -> dict[str, Array]:
         """The wrench for each MTM, in display axes. After a fault it is zero for good."""
         if self.fault is None:

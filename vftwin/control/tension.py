@@ -27,10 +27,13 @@ class TensionAid:
         self._axis = axis
         self._ramp = Ramp(settings.ramp_time)
 
+    def restart(self) -> None:
+        self._ramp.value = 0.0
+
     def wrench(self, left: ArmState, right: ArmState, gain: float) -> Array:
         wrench = np.zeros(6)
         if not left.following:
-            self._ramp.value = 0.0
+            self.restart()
             return wrench
         offset = left.psm_setpoint[:3] - right.psm_pose[:3]
         radial = offset - dot(offset, self._axis) * self._axis

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vftwin._errors import HardwareFault, InputError
+from vftwin._errors import HardwareFault, InputError, is_interrupt
 from vftwin._poses import norm, rotate
 from vftwin._types import Array
 from vftwin.backend import ArmState, Backend, Hand
@@ -25,7 +25,13 @@ from vftwin.task.scenario import Scenario
 if TYPE_CHECKING:
     from vftwin.sim.twin import Twin
 
-_CONTROLLER_COLUMNS = ("right_stiffness_requested", "right_stiffness_rendered", "right_ledger")
+_CONTROLLER_COLUMNS = (
+    "right_stiffness_requested",
+    "right_stiffness_rendered",
+    "right_rotational_stiffness_requested",
+    "right_rotational_stiffness_rendered",
+    "right_ledger",
+)
 
 
 class ControlLoop:
@@ -52,10 +58,11 @@ class ControlLoop:
         device = backend_class(backend)
         device.check_installed()
         self.choice = FixtureChoice(fixture, scenario)
-        self.backend = device(scenario)  # type: ignore[call-arg]
+        self.backend = device(scenario)
         self.backend.teaching = teaching
         self.twin: Twin | None = self.backend if hasattr(self.backend, "scene") else None  # type: ignore[assignment]
         self.fault: HardwareFault | None = None
+        self.controller = self._new_controller()
 
     def __enter__(self) -> "ControlLoop":
         return self
@@ -102,13 +109,14 @@ class ControlLoop:
             self.release()
         except BaseException as error:
             self.release()
-            if _is_interrupt_in_disguise(error):
+            if is_interrupt(error):
                 raise KeyboardInterrupt from None
             raise
 
     def release(self) -> None:
-        """Zero force, now. Call it whenever the ticks stop."""
+        """Zero force, now. Call it whenever the ticks stop; if they go on, it ramps in anew."""
         self.wrenches = self._no_wrenches()
+        self.controller.restart()
         with suppress(HardwareFault):
             self.backend.send(self.wrenches, {})
 
@@ -163,20 +171,14 @@ class ControlLoop:
         row += (
             readout.requested_stiffness,
             readout.rendered_stiffness,
+            readout.requested_rotational_stiffness,
+            readout.rendered_rotational_stiffness,
             self.controller.ledger.energy,
         )
         if self.twin is not None:
             row += [norm(pair.mtm.hand_wrench[:3]) for pair in self.twin.pairs.values()]
             row += [self.twin.tissue.tension] * ("left" in self.wrenches)
         self.trace.append(row)
-
-
-def _is_interrupt_in_disguise(error: BaseException | None) -> bool:
-    """Numba wraps a Ctrl-C that comes while a kernel returns in one or more `SystemError`s."""
-    while isinstance(error, SystemError):
-        if isinstance(error := error.__cause__, KeyboardInterrupt):
-            return True
-    return False
 
 
 def _working_arm(fixture: Fixture) -> ArmState:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from vftwin._errors import is_interrupt
 from vftwin.envs.loop import ControlLoop
 from vftwin.envs.summary import summarise
 from vftwin.envs.trace import Trace
@@ -49,7 +50,9 @@ def run_trial(
         ending = _tick_to_the_end(loop, operator, after_tick)
     except Finished:
         ending = "finished"
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, SystemError) as error:
+        if not is_interrupt(error):
+            raise
         ending = "interrupted"
     finally:
         wall_time = time.perf_counter() - started

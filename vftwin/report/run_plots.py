@@ -59,8 +59,8 @@ def cut_figure(trials: Sequence[Trial]) -> Figure:
 
 def force_figure(trial: Trial) -> Figure:
     """Force and stiffness along the path, and force and work over time."""
-    figure = Figure(figsize=(10, 5.2), layout="constrained")
-    (force, timeline), (stiffness, work) = figure.subplots(2, 2, sharex="col")
+    figure = Figure(figsize=(10, 7.4), layout="constrained")
+    (force, timeline), (stiffness, work), (rotational, torque) = figure.subplots(3, 2, sharex="col")
     trace, blue = trial.trace, _COLORS[True]
     rows = slice(None, None, max(1, len(trace) // _MOST_POINTS))
     time, along = trace["t"][rows], _along_the_fixture(trial, rows) * 1e3
@@ -69,17 +69,22 @@ def force_figure(trial: Trial) -> Figure:
     force.plot(along, size, ".", markersize=2, color=blue)
     force.set(ylabel="force in the hand (N)", title="Along the path")
     for name, color, width in (("requested", "#b8bfc9", 5), ("rendered", blue, 1.5)):
-        values = trace[f"right_stiffness_{name}"][rows]
-        stiffness.plot(along, values, ".", markersize=width, color=color, label=name)
-    stiffness.set(xlabel="along the fixture (mm)", ylabel="stiffness at the tool (N/m)")
+        for axes, kind in ((stiffness, "stiffness"), (rotational, "rotational_stiffness")):
+            values = trace[f"right_{kind}_{name}"][rows]
+            axes.plot(along, values, ".", markersize=width, color=color, label=name)
+    stiffness.set(ylabel="stiffness at the tool (N/m)")
+    rotational.set(xlabel="along the fixture (mm)", ylabel="rotational stiffness (N m/rad)")
     stiffness.legend(markerscale=3)
     timeline.plot(time, size, linewidth=0.7, color=blue)
     timeline.set(ylabel="force in the hand (N)", title="Over time")
     done = net_work(trace)[rows] * 1e3
     work.plot(time[: len(done)], done, color=blue)
     work.axhline(2, color="gray", linestyle="--", label="limit, 2 mJ")
-    work.set(xlabel="time (s)", ylabel="net work on the hand (mJ)")
+    work.set(ylabel="net work on the hand (mJ)")
     work.legend()
+    twist = np.linalg.norm(trace.select("right_mtm_", WRENCH[3:])[rows], axis=1)
+    torque.plot(time, twist, linewidth=0.7, color=blue)
+    torque.set(xlabel="time (s)", ylabel="torque in the hand (N m)")
     return figure
 
 

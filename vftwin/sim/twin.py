@@ -31,9 +31,9 @@ class Twin(Backend):
     max_force = np.inf
 
     def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
         self.frame = scenario.frame
         self.phantom = Phantom(scenario)
-        self._scenario = scenario
         self._steps_per_tick = scenario.simulation.physics_rate // RATE
         # The arms never touch each other in Bullet, so all stand at its origin, z up.
         self._world = World()
@@ -48,7 +48,7 @@ class Twin(Backend):
         self._arms = [arm for pair in self.pairs.values() for arm in (pair.mtm, pair.psm)]
 
     def reset(self, seed: int) -> None:
-        self.tissue = Tissue(self._scenario, self.phantom)
+        self.tissue = Tissue(self.scenario, self.phantom)
         self._random = np.random.default_rng([seed, _JITTER_STREAM])
         self._tick = 0
         self._in_transit: deque[tuple[int, dict[str, Array]]] = deque()
@@ -93,7 +93,7 @@ class Twin(Backend):
 
     def _delay(self) -> int:
         """In physics steps."""
-        settings = self._scenario.simulation
+        settings = self.scenario.simulation
         jitter = self._random.uniform(0, settings.jitter) if settings.jitter else 0.0
         return settings.latency_ticks * self._steps_per_tick + round(jitter * settings.physics_rate)
 
