@@ -1,0 +1,36 @@
+"""A folder that `vftwin run --out` wrote in format 1 still opens, and means the same."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+from click.testing import CliRunner
+from ruamel.yaml import YAML
+
+from vftwin.cli import main
+from vftwin.task.scenario_file import load_scenario
+
+STORED = Path(__file__).with_name("run_v1")
+
+
+def leaves(mapping, prefix=""):
+    for key, value in mapping.items():
+        yield from (
+            leaves(value, f"{prefix}{key}.") if isinstance(value, dict) else [(prefix + key, value)]
+        )
+
+
+def test_the_scenario_opens_whole():
+    stored = dict(leaves(YAML(typ="safe").load(STORED / "scenario.yaml")))
+    opened = dict(leaves(load_scenario(STORED / "scenario.yaml").model_dump(mode="json")))
+    assert {key: opened[key] for key in stored} == stored
+
+
+def test_the_run_repeats_with_every_stored_key_and_column(tmp_path):
+    arguments = [STORED / "scenario.yaml", "--fixture", STORED / "fixture.json", "--out", tmp_path]
+    result = CliRunner().invoke(main, ["run", *map(str, arguments), "--json"])
+    assert (
+        json.loads(result.stdout).keys() >= json.loads((STORED / "summary.json").read_text()).keys()
+    )
+    stored, repeated = (pd.read_csv(folder / "trace.csv") for folder in (STORED, tmp_path))
+    pd.testing.assert_frame_equal(repeated[stored.columns], stored, check_dtype=False, atol=1e-5)

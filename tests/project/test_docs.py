@@ -1,0 +1,76 @@
+"""The manual's commands and code run as written, and its links lead somewhere.
+
+A block marked `shell` needs a screen, ROS or `make`; only its flags are checked here.
+"""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+import pytest
+
+from vftwin.cli import main
+
+ROOT = Path(__file__).parents[2]
+PAGES = [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    ("page", "products"),
+    [
+        ("README.md", ["fixture.png", "out/mine/report.html"]),
+        ("docs/tutorial.md", ["guided/report.html", "study/report.html"]),
+        ("docs/extending.md", []),
+    ],
+)
+def test_the_page_runs(page, products, tmp_path):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    script = []
+    for language, code in blocks(ROOT / page):
+        if language == "python":
+            script.append(code)
+        elif language == "sh":
+            script.append(
+                f"import subprocess; subprocess.run(['bash', '-ec', {code!r}], check=True)"
+            )
+        elif language == "yaml":
+            script.append(f"open('short.yaml', 'w').write({code!r})")
+    assert script
+    done = subprocess.run(
+        [sys.executable, "-c", "\n".join(script)],
+        cwd=tmp_path,
+        env=os.environ | {"PATH": path},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    assert all((tmp_path / product).exists() for product in products)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_command_and_link_exists(page):
+    lines = [line for kind, code in blocks(page) if kind[:2] == "sh" for line in code.splitlines()]
+    for line in lines:
+        if line.startswith("vftwin ") and not line.endswith("\\"):
+            _, name, *arguments = shlex.split(line, comments=True)
+            main.get_command(click.Context(main), name).make_context(name, arguments)
+        elif line.startswith("make "):
+            for target in shlex.split(line, comments=True)[1:]:
+                assert f"\n{target}:" in (ROOT / "Makefile").read_text()
+
+    for target, anchor in re.findall(
+        r"\]\((?!http)([\w./-]*)#?([\w-]*)\)", page.read_text("utf-8")
+    ):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
