@@ -20,7 +20,7 @@ _HOW_TO_GET_ROS = (
     "Run `source /opt/ros/$ROS_DISTRO/setup.bash` (Jazzy or Humble) and your dVRK workspace's "
     "install/setup.bash, and use an environment made from the system's Python with "
     "`python3 -m venv --system-site-packages`. To rehearse without a system ROS, install its "
-    "wheels with `make test-ros`. See docs/hardware.md"
+    "wheels with `make ros`. See docs/hardware.md"
 )
 
 

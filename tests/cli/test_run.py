@@ -66,6 +66,12 @@ def test_a_replay_ends_with_its_file_and_says_that_nothing_was_cut(tmp_path):
     assert float(rows[-1][column]) - float(rows[0][column]) == pytest.approx(0.008, abs=3e-4)
 
 
+def test_a_fixture_that_never_acts_is_pointed_out(tmp_path):
+    (tmp_path / "far.csv").write_text("x,y,z\n0,0,0.17\n0.01,0,0.17\n")
+    assert "never acted" in vftwin("run", "skin", "--fixture=far.csv", "--set=time_limit=2").stdout
+    assert "never acted" not in vftwin("run", "skin", "--set=time_limit=2").stdout
+
+
 def test_a_run_that_times_out_says_so():
     result = vftwin("run", "skin", "--set", "time_limit=1")
     assert result.exit_code == 0

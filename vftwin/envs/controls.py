@@ -178,7 +178,7 @@ class TeachingControls(Controls):
         if self._keyboard is None:
             return ""
         if snapshot.guiding:
-            return "Try it: R takes the tool back to the start. F returns to teaching."
+            return "Try it inside the tube. R: back to the start. F: back to teaching."
         if not self._lesson.poses:
             return "Lower the tips to the dashed line with S, then record the pose with Enter."
         if len(self._lesson.poses) == 1:

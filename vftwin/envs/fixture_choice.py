@@ -75,7 +75,7 @@ class FixtureChoice:
             )
         fixture = fit_for(self._scenario, one) if isinstance(one, ViaPoints) else one
         if isinstance(one, Fixture) and one.via_points is not None:
-            self._sources.append((source, one.via_points))  # The user knows these, not the steps.
+            self._sources.append(("", one.via_points))  # The user knows these, not the steps.
         self._sources.append((source, one))
         self.fixtures.append(fixture)
         self.guides.append(PathGuide(fixture, self._scenario.controller.fade_range[1]))

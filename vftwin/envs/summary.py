@@ -17,6 +17,13 @@ from vftwin.task.cut import METRICS, Cut
 from vftwin.task.scenario import Scenario
 
 FORMAT_VERSION = 1
+_WHILE_CUTTING = (
+    "hand_force_n",
+    "rendered_stiffness_share",
+    "rendered_rotational_stiffness_share",
+    "tension_n",
+    "min_tool_distance_mm",
+)
 _DISTANCE_STRIDE = 10  # Ticks between the samples of the tools' distance.
 _SHAFT_LENGTH = 0.03  # Beyond this the two shafts only diverge.
 
@@ -64,18 +71,17 @@ def _outcome(ending: str, cut: Cut | None) -> str:
 
 def _while_cutting(trace: Trace, cut: Cut | None, scenario: Scenario) -> dict[str, float | None]:
     """Figures over the time from the first touch to the cut's last growth."""
-    figures: dict[str, float | None] = dict.fromkeys(
-        ("hand_force_n", "rendered_stiffness_share", "tension_n", "min_tool_distance_mm")
-    )
+    figures: dict[str, float | None] = dict.fromkeys(_WHILE_CUTTING)
     if cut is None or cut.first_touch is None or cut.last_growth is None:
         return figures
     cutting = (cut.first_touch <= trace["t"]) & (trace["t"] <= cut.last_growth)
     if not cutting.any():
         return figures
     figures["hand_force_n"] = trace["right_hand_force"][cutting].mean()
-    if requested := trace["right_stiffness_requested"][cutting].sum():
-        rendered = trace["right_stiffness_rendered"][cutting].sum()
-        figures["rendered_stiffness_share"] = rendered / requested
+    for kind in ("stiffness", "rotational_stiffness"):
+        if requested := trace[f"right_{kind}_requested"][cutting].sum():
+            rendered = trace[f"right_{kind}_rendered"][cutting].sum()
+            figures[f"rendered_{kind}_share"] = rendered / requested
     if scenario.grasp:
         figures["tension_n"] = trace["tension"][cutting].mean()
         right, left = (_centre_line(trace, side, cutting, scenario) for side in scenario.sides)

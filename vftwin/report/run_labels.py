@@ -16,17 +16,18 @@ _OUTCOMES = {
 _FIGURES = {
     "cut_offset_mm": ("Largest offset from the line", "{:.2f} mm"),
     "cut_length_error_mm": ("Length error, mean of both ends", "{:.2f} mm"),
-    "cut_start_error_mm": ("Too long at the start by", "{:+.2f} mm"),
-    "cut_end_error_mm": ("Too long at the end by", "{:+.2f} mm"),
+    "cut_start_error_mm": ("Start: too long (+) or short (-)", "{:+.2f} mm"),
+    "cut_end_error_mm": ("End: too long (+) or short (-)", "{:+.2f} mm"),
     "completion_time_s": ("First touch to completion", "{:.1f} s"),
     "orientation_error_deg": ("Orientation error, RMS", "{:.1f}°"),
     "cut_depth_mm": ("Largest depth", "{:.2f} mm"),
     "deep_cut_mm": ("Length cut below the top layer", "{:.1f} mm"),
     "tension_n": ("Mean tension", "{:.2f} N"),
     "min_tool_distance_mm": ("Least distance between the tools", "{:.1f} mm"),
-    "hand_force_n": ("Mean force of the hand", "{:.2f} N"),
-    "max_force_n": ("Largest commanded force", "{:.2f} N"),
-    "rendered_stiffness_share": ("Stiffness rendered, of that requested", "{:.0%}"),
+    "hand_force_n": ("The hand's own mean force, with friction", "{:.2f} N"),
+    "max_force_n": ("Largest force of the assistance", "{:.2f} N"),
+    "rendered_stiffness_share": ("Position stiffness, rendered of requested", "{:.0%}"),
+    "rendered_rotational_stiffness_share": ("Rotation stiffness, rendered of requested", "{:.0%}"),
     "max_net_work_mj": ("Largest net work on the hand", "{:.2f} mJ"),
     "sim_time_s": ("Length of the run", "{:.1f} s"),
 }
@@ -37,7 +38,12 @@ def condition(summary: Mapping[str, Any]) -> str:
 
 
 def verdict(summary: Mapping[str, Any]) -> str:
-    return _OUTCOMES[summary["outcome"]] + (f": {summary['fault']}" if summary["fault"] else "")
+    outcome = _OUTCOMES[summary["outcome"]]
+    if summary["fault"]:
+        return f"{outcome}: {summary['fault']}"
+    if summary["fixture"] and not summary["max_force_n"]:
+        return f"{outcome} The fixture never acted: the tool stayed outside its tube."
+    return outcome
 
 
 def figure_rows(summaries: Sequence[Mapping[str, Any]]) -> list[list[str]]:

@@ -67,7 +67,7 @@ def force_figure(trial: Trial) -> Figure:
     size = np.linalg.norm(trace.select("right_mtm_", WRENCH[:3])[rows], axis=1)
 
     force.plot(along, size, ".", markersize=2, color=blue)
-    force.set(ylabel="force in the hand (N)", title="Along the path")
+    force.set(ylabel="the fixture's force (N)", title="Along the path")
     for name, color, width in (("requested", "#b8bfc9", 5), ("rendered", blue, 1.5)):
         for axes, kind in ((stiffness, "stiffness"), (rotational, "rotational_stiffness")):
             values = trace[f"right_{kind}_{name}"][rows]
@@ -76,7 +76,7 @@ def force_figure(trial: Trial) -> Figure:
     rotational.set(xlabel="along the fixture (mm)", ylabel="rotational stiffness (N m/rad)")
     stiffness.legend(markerscale=3)
     timeline.plot(time, size, linewidth=0.7, color=blue)
-    timeline.set(ylabel="force in the hand (N)", title="Over time")
+    timeline.set(ylabel="the fixture's force (N)", title="Over time")
     done = net_work(trace)[rows] * 1e3
     work.plot(time[: len(done)], done, color=blue)
     work.axhline(2, color="gray", linestyle="--", label="limit, 2 mJ")
@@ -84,7 +84,7 @@ def force_figure(trial: Trial) -> Figure:
     work.legend()
     twist = np.linalg.norm(trace.select("right_mtm_", WRENCH[3:])[rows], axis=1)
     torque.plot(time, twist, linewidth=0.7, color=blue)
-    torque.set(xlabel="time (s)", ylabel="torque in the hand (N m)")
+    torque.set(xlabel="time (s)", ylabel="the fixture's torque (N m)")
     return figure
 
 

@@ -27,6 +27,7 @@ def save_report(trials: Sequence[Trial], path: Path) -> None:
     page = render_page(
         "run.html",
         scenario=last.scenario,
+        operator=last.summary.get("operator"),
         seed=last.summary["seed"],
         simulated=last.cut is not None,
         runs=[
