@@ -73,8 +73,9 @@ class DvrkBackend(Backend):
         if self._fault is not None:
             raise HardwareFault(f"{self._fault}. A fault stays until vftwin is restarted")
         if self._connection is None:
-            self._connection = Connection(self.scenario)
+            self._connection = Connection(self.scenario, self._signals)
             atexit.register(self.close)
+            self._signals.install()
         connection, robot = self._connection, self._connection.robot
         connection.send_zero()
         from vftwin_hw.arm_reader import ArmReader  # The Robotics Toolbox takes seconds to load.
@@ -98,15 +99,13 @@ class DvrkBackend(Backend):
 
     def read(self) -> State:
         with self._latching() as connection:
-            self._signals.deliver()
-            if self._fault is not None:
-                raise self._fault
+            self._raise_if_stopped()
             if not connection.is_armed:
                 connection.arm()
-                self._signals.install()
             if self._last_send is None:
                 gc.freeze()  # A full collection of all that is imported would stall the loop.
             now = self._clock.wait()
+            self._raise_if_stopped()
             robot = connection.robot
             robot.poll()
             for sender in connection.senders.values():
@@ -144,7 +143,8 @@ class DvrkBackend(Backend):
             atexit.unregister(self.close)
             self._readers = {}
             try:
-                connection.close()
+                with self._signals.postponed():
+                    connection.close()
             finally:
                 self._signals.remove()
                 gc.unfreeze()
@@ -165,13 +165,20 @@ class DvrkBackend(Backend):
         connection = self._connection
         if connection is None:
             raise HardwareFault("not connected: reset the backend first")
-        try:
-            yield connection
-        except BaseException as error:
-            if isinstance(error, HardwareFault):
-                self._fault = self._fault or error
-            connection.send_zero()
-            raise
+        with self._signals.postponed():
+            try:
+                yield connection
+            except BaseException as error:
+                if isinstance(error, HardwareFault):
+                    self._fault = self._fault or error
+                connection.send_zero()
+                raise
+
+    def _raise_if_stopped(self) -> None:
+        fault = self._fault  # Taken first: a signal latches one too, but is to end as an interrupt.
+        self._signals.deliver()
+        if fault is not None:
+            raise fault
 
     def _stop(self, signal_name: str) -> None:
         self._fault = self._fault or HardwareFault(f"stopped by {signal_name}")

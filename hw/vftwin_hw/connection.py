@@ -13,6 +13,7 @@ from vftwin_hw import topics
 from vftwin_hw.findings import survey
 from vftwin_hw.listener import Listener
 from vftwin_hw.ros import Node
+from vftwin_hw.signals import StopSignals
 from vftwin_hw.watchdog import Watchdog
 from vftwin_hw.wrench_sender import WrenchSender
 
@@ -26,8 +27,8 @@ logger = logging.getLogger("vftwin")
 class Connection:
     """A node, its topics and its watchdog. Nothing is sent to the robot before `arm`."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
+    def __init__(self, scenario: Scenario, signals: StopSignals) -> None:
+        self._scenario, self._signals = scenario, signals
         self.is_armed = False
         self.node = Node(f"{topics.CONTROLLER_NODE}_{time.time_ns()}")
         self.robot = Listener(self.node, scenario)
@@ -103,7 +104,9 @@ class Connection:
         started, timeout, told = time.monotonic(), self._scenario.hardware.connect_timeout, False
         while True:
             self._listen(_SURVEY_INTERVAL)
-            if not (reason := obstacle()):
+            with self._signals.postponed():
+                reason = obstacle()
+            if not reason:
                 return
             waited = time.monotonic() - started
             if waited > timeout:
@@ -119,4 +122,6 @@ class Connection:
         end = time.monotonic() + duration
         while time.monotonic() < end:
             time.sleep(PERIOD / 2)
-            self.robot.poll()
+            with self._signals.postponed():
+                self.robot.poll()
+            self._signals.deliver()

@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 
 from vftwin._errors import InputError
@@ -15,6 +15,7 @@ from vftwin_hw.findings import Finding, survey
 from vftwin_hw.limits import check_for_a_real_hand
 from vftwin_hw.listener import Listener, PairListener
 from vftwin_hw.ros import Node, domain, middleware, pose_of
+from vftwin_hw.signals import StopSignals
 from vftwin_hw.topics import POSE
 
 _LISTENING_TIME, _MOST_TIME = 1.5, 5.0
@@ -30,23 +31,30 @@ def examine(scenario: Scenario) -> list[Finding]:
             side: Stream(node, pair.names.mtm.stream("local/measured_cp", POSE), pose_of)
             for side, pair in robot.pairs.items()
         }
-        started = time.monotonic()
+        deadline = time.monotonic() + _MOST_TIME
         while True:
-            end = time.monotonic() + _LISTENING_TIME
-            while time.monotonic() < end:
-                time.sleep(_POLL_INTERVAL)
-                robot.poll()
-                for stream in local_poses.values():
-                    stream.poll()
+            _listen([robot, *local_poses.values()])
             findings = survey(robot, scenario)
             # What is missing may only be slow to be discovered.
-            if time.monotonic() > started + _MOST_TIME or "failure" not in (
-                f.level for f in findings
-            ):
+            if time.monotonic() > deadline or all(f.level != "failure" for f in findings):
                 break
         for side, pair in robot.pairs.items():
             findings += _kinematics(side, pair, local_poses[side])
         return [Finding("ok", "ROS 2", text), *findings, _settings(scenario, robot.is_emulated())]
+
+
+def _listen(sources: Sequence[Listener | Stream]) -> None:
+    signals, end = StopSignals(lambda name: None), time.monotonic() + _LISTENING_TIME
+    signals.install()
+    try:
+        with signals.postponed():
+            while time.monotonic() < end:
+                time.sleep(_POLL_INTERVAL)
+                for source in sources:
+                    source.poll()
+                signals.deliver()
+    finally:
+        signals.remove()
 
 
 def _kinematics(side: str, pair: PairListener, local_pose: Stream) -> Iterator[Finding]:

@@ -5,7 +5,9 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import FrameType
 from typing import Any
 
@@ -24,7 +26,8 @@ class StopSignals:
         self._stop = stop
         self._previous: dict[int, Any] = {}
         self._pending: int | None = None
-        self._wanted = False
+        self._wanted = self._is_postponing = False
+        self._terminals: list[int] = []
         self._deaf_until = -math.inf
 
     def install(self) -> None:
@@ -47,8 +50,21 @@ class StopSignals:
                     signal.signal(number, previous)
             self._previous = {}
 
+    @contextmanager
+    def postponed(self) -> Iterator[None]:
+        """Within this, a signal calls `stop` at once, but only `deliver` raises.
+
+        rclpy builds its messages by calling Python from C, and turns an exception that is raised
+        there into an error of its own.
+        """
+        was_postponing, self._is_postponing = self._is_postponing, True
+        try:
+            yield
+        finally:
+            self._is_postponing = was_postponing
+
     def deliver(self, frame: FrameType | None = None) -> None:
-        """Raise for a signal that has not been answered yet. Call it once a tick."""
+        """Raise for a signal that has not been answered yet."""
         number, self._pending = self._pending, None
         if number is None:
             return
@@ -68,8 +84,7 @@ class StopSignals:
         self._deaf_until = time.monotonic() + _GRACE_TIME
         self._stop(signal.Signals(number).name)
         self._pending = number
-        # Compiled code calls into Numba as it returns, and turns an exception there into a crash.
-        if frame is None or not frame.f_globals.get("__name__", "").startswith("numba."):
+        if not (self._is_postponing or _is_inside_numba(frame)):
             self.deliver(frame)
 
     def _leave_terminal(self) -> None:
@@ -79,3 +94,9 @@ class StopSignals:
             if not os.isatty(descriptor):
                 os.dup2(nowhere, descriptor)
         os.close(nowhere)
+
+
+def _is_inside_numba(frame: FrameType | None) -> bool:
+    """Compiled code calls into Numba as it returns, and turns an exception there into a crash."""
+    modules = (caller.f_globals.get("__name__", "") for caller, _ in traceback.walk_stack(frame))
+    return any(module.startswith("numba.") for module in modules)

@@ -4,8 +4,10 @@ import os
 
 import pytest
 
-collect_ignore_glob = [] if os.environ.get("VFTWIN_ROS_TESTS") else ["*"]
-pytest.register_assert_rewrite("hardware.backend_contract", "ros.bench")
+if os.environ.get("VFTWIN_ROS_TESTS"):
+    pytest.register_assert_rewrite("hardware.backend_contract", "ros.bench")
+else:
+    collect_ignore_glob = ["*"]
 
 
 @pytest.fixture(scope="module")

@@ -3,11 +3,12 @@
 import os
 import signal
 import sys
+from contextlib import nullcontext
 
 import gymnasium
 import numpy as np
 import pytest
-from geometry_msgs.msg import WrenchStamped
+from geometry_msgs.msg import TwistStamped, WrenchStamped
 from hardware.backend_contract import BackendContract, angle_between, hold
 from ros.bench import (
     OFFSET,
@@ -26,6 +27,7 @@ from ros.probe import force, is_zero
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import Joy
 from std_msgs.msg import Bool, Float64
+from vftwin_hw.signals import StopSignals
 from vftwin_hw.wrench_sender import WrenchSender
 
 from vftwin import HardwareFault, InputError
@@ -231,6 +233,25 @@ def test_an_exception_in_the_loop_ends_in_zero(loop, hand, monkeypatch):
         loop.tick({})
     hand.wait_for(lambda: is_zero(sent[-1]), "zero")
     assert sent[-1].header.frame_id, "it came from the loop, and not later from the watchdog"
+
+
+@pytest.mark.parametrize("is_postponed", [True, False])
+def test_a_signal_while_ros_builds_a_message_is_an_interrupt(loop, hand, monkeypatch, is_postponed):
+    tick_to_a_force(loop)
+    monkeypatch.setattr("vftwin_hw.signals._GRACE_TIME", 0.0)
+    if not is_postponed:
+        monkeypatch.setattr(StopSignals, "postponed", nullcontext)
+    build = TwistStamped.__init__
+
+    def build_under_a_signal(message):
+        monkeypatch.setattr(TwistStamped, "__init__", build)
+        signal.raise_signal(signal.SIGTERM)
+        build(message)
+
+    monkeypatch.setattr(TwistStamped, "__init__", build_under_a_signal)
+    with pytest.raises(KeyboardInterrupt if is_postponed else RuntimeError):
+        tick_for(loop, 1000)
+    hand.wait_for_zero()
 
 
 def test_nothing_is_compiled_once_the_loop_is_reset(bench, via):
