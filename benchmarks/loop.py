@@ -24,8 +24,8 @@ from vftwin.task.scenario_file import load_scenario
 SKIN = load_scenario("skin", {"time_limit": 1000})
 
 
-def bare_world(motors):
-    """The two URDF files as PyBullet loads them; or, cheaper still, with its motors off."""
+def bare_world(*, motors, gravity):
+    """The two URDF files in PyBullet, with or without its default joint motors."""
     world = World()
     world.setTimeStep(1e-3)
     for name in ("mtmr", "psm"):
@@ -34,7 +34,7 @@ def bare_world(motors):
             world.loadURDF(str(MODELS / f"{name}.urdf"), useFixedBase=True, flags=flags)
         else:
             world.load_arm(name)
-    world.setGravity(0, 0, -9.81 * motors)  # Limp arms would fall onto their limits, which costs.
+    world.setGravity(0, 0, -9.81 * gravity)
     return world
 
 
@@ -46,10 +46,14 @@ def cost_of(function, repeats):
 
 
 def against_bare_physics(loop):
-    """A whole cut. The three take turns each simulated second, so they share the machine's mood."""
+    """A whole cut. All take turns each simulated second, so they share the machine's mood."""
     loop.reset(0)
     operator = ScriptedOperator(SKIN, 0)
-    peers = {"as loaded": bare_world(True), "motors off": bare_world(False)}
+    peers = {
+        "as loaded": bare_world(motors=True, gravity=True),
+        "motors off": bare_world(motors=False, gravity=True),
+        "motors and gravity off": bare_world(motors=False, gravity=False),
+    }
     costs = []
     while not operator.finished:
         closed = cost_of(lambda: loop.tick(operator.act(loop.twin.scene())), 200)

@@ -8,6 +8,7 @@ from vftwin.backend import Hand
 from vftwin.control.passivation import EnergyLedger
 from vftwin.envs.loop import ControlLoop
 from vftwin.envs.trace import POSE, WRENCH
+from vftwin.robots.mtm import mtm_terms
 from vftwin.task.scenario_file import load_scenario
 
 RATE = 200
@@ -79,6 +80,11 @@ class Rig:
     def hand_mm(self, since=0):
         """The hand's offsets, scaled to the tool."""
         return (self.poses("mtm", since)[:, :3] - self.hand_start[:3]) * self.scale * 1e3
+
+
+def load_of(mtm):
+    """The motor torques that hold the arm up."""
+    return mtm_terms(mtm.model.links, np.array(mtm.joints.positions), mtm.base)[3]
 
 
 def size(vectors):

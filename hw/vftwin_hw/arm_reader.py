@@ -3,8 +3,8 @@
 import numpy as np
 
 from vftwin._errors import HardwareFault
-from vftwin._poses import conjugate, multiply
 from vftwin._types import Array
+from vftwin._vectors import conjugate, multiply
 from vftwin.backend import ArmState
 from vftwin.robots.mtm import mtm_terms
 from vftwin.robots.toolbox import dh_robot

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing
 
 from vftwin._errors import InputError
-from vftwin._poses import displacement, norm
+from vftwin._poses import displacement
+from vftwin._vectors import norm
 from vftwin.robots.mtm import mtm_terms
 from vftwin.task.scenario import Scenario
 from vftwin_hw.arm_model import ORIGIN, mtm_model

@@ -3,8 +3,9 @@
 import math
 
 from vftwin._errors import HardwareFault
-from vftwin._poses import compose, dot, inverse, norm
+from vftwin._poses import compose, inverse
 from vftwin._types import Array
+from vftwin._vectors import dot, norm
 
 _STROKE = 0.02  # Of the hand. Against this, the streams' difference in age is small.
 _ASKEW = math.radians(30)

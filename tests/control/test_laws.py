@@ -6,7 +6,8 @@ import scipy.linalg
 from scipy.spatial.transform import Rotation
 
 from vftwin import Fixture, _poses
-from vftwin.control.impedance import StiffnessLaw, freed, inertia_roots, modal, pose_error
+from vftwin.control import matrices
+from vftwin.control.impedance import StiffnessLaw, freed, mobility_root, modal, pose_error
 from vftwin.control.path_guide import PathGuide
 from vftwin.control.settings import ControllerSettings
 from vftwin.control.teleoperation import couple, hand_to_tool
@@ -39,6 +40,31 @@ def test_pose_arithmetic_equals_matrices(seed):
         step = _poses.displacement(a, signed)
         np.testing.assert_allclose(matrix_of(_poses.displaced(a, step)), matrix_of(b), atol=1e-12)
         np.testing.assert_allclose(pose_error(a, signed), Pose().log(a, b), atol=1e-12)
+
+
+@seeds
+def test_the_small_matrices_equal_lapacks(seed):
+    random = np.random.default_rng(seed)
+    positive, wide = random_spd(random, 7), random.normal(size=(6, 7))
+    lower = matrices.cholesky(positive)
+    np.testing.assert_allclose(lower, np.linalg.cholesky(positive), atol=1e-12)
+    np.testing.assert_allclose(matrices.inverse_of_lower(lower), np.linalg.inv(lower), atol=1e-12)
+    np.testing.assert_allclose(matrices.congruence(wide, positive), wide @ positive @ wide.T)
+    root = matrices.clipped_power(positive, np.inf, 0.5)
+    np.testing.assert_allclose(root, scipy.linalg.sqrtm(positive))
+    for shift, is_positive in ((0.999, True), (1.001, False)):
+        shifted = positive - shift * np.linalg.eigvalsh(positive)[0] * np.eye(7)
+        assert np.isfinite(matrices.cholesky(shifted)[-1, -1]) == is_positive
+
+
+@seeds
+def test_a_coupled_covariance_gives_its_inverse_and_the_positions_own_distance(seed):
+    covariance, offset = random_spd(np.random.default_rng(seed)) * 1e-5, np.array([0, 2e-3, 1e-3])
+    line = Fixture([[-0.01, 0, 0], [0.01, 0, 0]], [[0, 0, 0, 1]] * 2, [covariance] * 2)
+    attractor = PathGuide(line, 4).attractor(np.array([*offset, 0, 0, 0, 1]))
+    np.testing.assert_allclose(attractor.precision, np.linalg.inv(covariance))
+    squared = offset @ np.linalg.solve(covariance[:3, :3], offset)
+    assert attractor.distance == pytest.approx(np.sqrt(squared))
 
 
 @seeds
@@ -91,10 +117,13 @@ def test_every_mode_gets_the_damping_ratio_and_fast_ones_are_clipped(seed):
     random = np.random.default_rng(seed)
     jacobian, mass, to_tool = random.normal(size=(6, 7)), random_spd(random, 7), random_spd(random)
     inertia = np.linalg.inv(to_tool @ jacobian @ np.linalg.inv(mass) @ jacobian.T @ to_tool.T)
-    roots, stiffness = inertia_roots(to_tool, jacobian, mass), random_spd(random)
+    mobility, stiffness = mobility_root(to_tool, jacobian, mass), random_spd(random)
     frequencies = np.sqrt(scipy.linalg.eigvalsh(stiffness, inertia))
     fastest = np.median(frequencies)
-    spring, damper = modal(stiffness, roots, fastest, 1.0), modal(stiffness, roots, fastest, 0.5)
+    spring, damper = (
+        modal(stiffness, mobility, fastest, 1.0),
+        modal(stiffness, mobility, fastest, 0.5),
+    )
     accelerations = -np.linalg.solve(inertia, np.hstack([spring, 2 * 0.7 * damper]))
     poles = np.linalg.eigvals(np.vstack([np.eye(6, 12, 6), accelerations]))
     np.testing.assert_allclose(-poles.real / np.abs(poles), 0.7, atol=1e-5)
@@ -105,10 +134,10 @@ def test_every_mode_gets_the_damping_ratio_and_fast_ones_are_clipped(seed):
 @seeds
 def test_the_free_direction_survives_clipping_and_damping(seed):
     random = np.random.default_rng(seed)
-    roots = inertia_roots(np.eye(6), random.normal(size=(6, 7)), random_spd(random, 7))
+    mobility = mobility_root(np.eye(6), random.normal(size=(6, 7)), random_spd(random, 7))
     direction = Rotation.random(random_state=seed).apply([1.0, 0, 0])
     for power in (1.0, 0.5):
-        matrix = modal(freed(random_spd(random), direction), roots, 1.0, power)
+        matrix = modal(freed(random_spd(random), direction), mobility, 1.0, power)
         np.testing.assert_allclose(matrix[:, :3] @ direction, 0, atol=1e-9)
 
 

@@ -61,7 +61,7 @@ def test_jacobian_gravity_and_mass_matrix_equal_the_toolboxs(name):
     toolbox = dh_robot(model)
     for joints in postures(model):
         poses = link_poses(model.links, joints)
-        twists = joint_twists(model.links, poses, poses[-1, :3])
+        twists = joint_twists(model.links, poses, tuple(poses[-1, :3]))
         np.testing.assert_allclose(twists.T, toolbox.jacob0(joints), atol=1e-9)
         gravity, inertia = (
             term(model.links, poses, twists) for term in (gravity_torque, mass_matrix)
@@ -82,7 +82,7 @@ def test_gravity_is_the_gradient_of_the_potential_energy(name):
     for joints in postures(arm_model(name), 3):
         poses, steps = link_poses(links, joints), np.eye(len(links)) * 1e-6
         gradient = [(potential(joints + h) - potential(joints - h)) / 2e-6 for h in steps]
-        torque = gravity_torque(links, poses, joint_twists(links, poses, poses[-1, :3]))
+        torque = gravity_torque(links, poses, joint_twists(links, poses, tuple(poses[-1, :3])))
         np.testing.assert_allclose(torque, gradient, atol=1e-7)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from rig import STIFF_HAND, Rig, size
 
-from vftwin.control import path_guide, spring
+from vftwin.control import path_guide
 from vftwin.control.path_guide import PathGuide
 
 ANGLES = np.linspace(0, 2 * np.pi, 200)
@@ -26,9 +26,14 @@ JOURNEYS = {
 }
 
 
-def slide_along():
+class NeverFree(PathGuide):
+    def attractor(self, tool_pose):
+        return super().attractor(tool_pose)._replace(free_direction=None)
+
+
+def slide_along(guide=PathGuide):
     rig = Rig(STIFF_HAND)
-    rig.switch_on(rig.line())
+    rig.switch_on(guide(rig.line(), 4.0))
     rig.move((0, 2, 0), 0.5)
     since = rig.now
     rig.move((15, 2, 0), 0.6)
@@ -41,9 +46,8 @@ def test_sliding_along_meets_neither_spring_nor_damper():
     assert force[:, 1].max() < -0.5
 
 
-def test_without_the_free_direction_sliding_is_braked(monkeypatch):
-    monkeypatch.setattr(spring, "freed", lambda stiffness, _: stiffness)
-    assert np.abs(slide_along()[:, 0]).max() > 1
+def test_without_the_free_direction_sliding_is_braked():
+    assert np.abs(slide_along(NeverFree)[:, 0]).max() > 1
 
 
 @pytest.mark.parametrize("direction", [-1, 1])
@@ -88,8 +92,8 @@ def test_a_closed_loop_holds_at_its_end():
 
 @pytest.mark.parametrize("name", ["eight", "hairpin"])
 def test_the_plain_nearest_point_does_jump(name, monkeypatch):
-    def nearest(poses, tangents, arc, point, along, reach):
-        return arc[size(poses[:, :3] - point).argmin()]
+    def nearest(poses, tangents, arc, tool, along, reach):
+        return arc[size(poses[:, :3] - tool[:3]).argmin()]
 
     monkeypatch.setattr(path_guide, "_slide", nearest)
     assert attractor_steps(name)[0].max() > 1

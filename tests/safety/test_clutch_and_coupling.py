@@ -104,11 +104,11 @@ def push_past_the_insertion_limit():
     psm = rig.loop.twin.pairs["right"].psm
     shaft = rig.tool_start[:3] - psm.kinematics.base_in_camera[:3]
     shaft /= size(shaft)
-    spare_mm = (0.24 - psm.joints[2]) * 1e3
+    spare_mm = (0.24 - psm.joints.positions[2]) * 1e3
     rig.switch_on(rig.path([shaft * 0, shaft * (spare_mm - 1)], sigma_mm=3.1))
     rig.move(shaft * (spare_mm + 5), 1.5)
     rig.wait(1.5)
-    at_the_limit = size(rig.force()[-1]), psm.joints[2]
+    at_the_limit = size(rig.force()[-1]), psm.joints.positions[2]
     rig.move((0, 0, 0), 1.0)
     rig.wait(1.5)
     return rig, *at_the_limit
@@ -123,5 +123,5 @@ def test_nothing_winds_up_at_a_joint_limit():
 
 
 def test_without_the_setpoint_check_the_force_winds_up(monkeypatch):
-    monkeypatch.setattr(teleoperation, "_lean_toward", lambda _, pose: pose)
+    monkeypatch.setattr(teleoperation, "_follow", lambda *given: teleoperation.couple(*given[:-1]))
     assert push_past_the_insertion_limit()[1] > 1.5

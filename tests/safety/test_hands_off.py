@@ -24,7 +24,7 @@ def release(overrides, seed):
     speeds = []
     for _ in range(3 * RATE):
         rig.tick(rig.aim, holding=False)
-        speeds.append(rig.loop.twin.pairs["right"].mtm.speeds)
+        speeds.append(rig.loop.twin.pairs["right"].mtm.joints.speeds)
     return rig, np.abs(speeds)
 
 

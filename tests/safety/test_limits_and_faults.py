@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from rig import RATE, STIFF_HAND, Rig, size
+from rig import RATE, STIFF_HAND, Rig, load_of, size
 
 import vftwin
 from vftwin.control import controller, safety
@@ -19,7 +19,7 @@ def yank(overrides, duration=0.08):
     mtm, shares, tick = rig.loop.twin.pairs["right"].mtm, [], rig.tick
 
     def watched_tick(aim):
-        jacobian, load = mtm.jacobian, mtm.load
+        jacobian, load = mtm.jacobian, load_of(mtm)
         tick(aim)
         shares.append(np.abs(load + jacobian.T @ rig.loop.wrenches["right"]))
 
@@ -56,7 +56,7 @@ def test_a_limited_force_keeps_its_direction_and_no_motor_saturates(caps):
 
 
 def test_without_the_motor_limit_a_motor_saturates(monkeypatch):
-    monkeypatch.setattr(safety, "_within_motors", lambda wrench, *_: wrench)
+    monkeypatch.setattr(safety, "_motor_share", lambda *_: 1.0)
     assert yank(NO_CAPS)[1].max() > 1.5
 
 
@@ -92,7 +92,7 @@ def test_a_bad_state_is_a_named_fault_and_zero_force_for_good(name):
     assert str(rig.loop.fault).startswith(name.split(":")[0])
     assert not rig.force()[-1].any()
     assert not rig.torque()[-1].any()
-    assert not rig.loop.twin.pairs["right"].mtm._wrench.any()
+    assert not rig.loop.twin.pairs["right"].mtm._held["wrench"].any()
     assert not rig.loop.controller.step(rig.loop.twin.read().arms)["right"].any()
 
 
@@ -142,4 +142,4 @@ def test_an_exception_leaves_zero_force():
     with pytest.raises(ZeroDivisionError):
         rig.switch_on(Failing(rig.tool_start + np.eye(7)[0] * 0.0015, lambda _: 1 / 0))
     assert size(rig.force()[-1]) > 0.1
-    assert not rig.loop.twin.pairs["right"].mtm._wrench.any()
+    assert not rig.loop.twin.pairs["right"].mtm._held["wrench"].any()

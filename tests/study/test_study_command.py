@@ -219,4 +219,4 @@ def test_bad_options_leave_nothing_behind(study, arguments, message):
 def test_without_dask_the_extra_is_named(study, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     monkeypatch.delitem(sys.modules, "vftwin.study.cluster", raising=False)
-    assert "vftwin[dask]" in study.run("--scheduler=tcp://127.0.0.1:8786", status=2)
+    assert "pip install distributed" in study.run("--scheduler=tcp://127.0.0.1:8786", status=2)

@@ -120,4 +120,4 @@ def test_the_gripper_holds_only_what_it_closed_on():
         bench.tissue.on_gripper(pose, jaw)
     assert bench.tissue.grasped_at is None
     bench.pull(4)
-    assert not bench.tissue.on_gripper(above, 0.6).force.any()
+    assert not any(bench.tissue.on_gripper(above, 0.6).force)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from rig import RATE, Rig, angle_between, size
+from rig import RATE, Rig, angle_between, load_of, size
 from scipy.spatial.transform import Rotation
 
 from vftwin.backend import Hand
@@ -22,9 +22,14 @@ def mtm_of(rig):
 
 def launch(rig, speeds):
     mtm = mtm_of(rig)
-    for index, (angle, speed) in enumerate(zip(mtm.joints, speeds, strict=True)):
+    for index, (angle, speed) in enumerate(zip(mtm.joints.positions, speeds, strict=True)):
         rig.loop.twin._world.resetJointState(mtm.body, index, angle, speed)
+    mtm.joints.read()
     mtm.sense()
+
+
+def kinetic_energy(mtm):
+    return mtm.joints.speeds @ mtm.mass_matrix @ mtm.joints.speeds / 2
 
 
 def push(rig, wrench, duration):
@@ -58,9 +63,9 @@ def test_the_compensated_arm_coasts_only_without_friction(friction, kept):
     rig = Rig({"simulation.friction_scale": friction})
     mtm = mtm_of(rig)
     launch(rig, [0.1, -0.1, 0.1, 0.02, 0.1, 0, 1])
-    before = mtm.speeds @ mtm.mass_matrix @ mtm.speeds
+    before = kinetic_energy(mtm)
     push(rig, np.zeros(6), 1.0)
-    assert kept[0] <= mtm.speeds @ mtm.mass_matrix @ mtm.speeds / before <= kept[1]
+    assert kept[0] <= kinetic_energy(mtm) / before <= kept[1]
 
 
 @pytest.mark.parametrize("overrides", [{}, NO_FRICTION | {"simulation.wrist_inertia_scale": 2}])
@@ -81,7 +86,7 @@ def test_a_wrench_accelerates_the_arm_as_its_mass_matrix_says():
     inertia += 2e-5 * np.outer(roll, roll)
     expected = np.linalg.solve(inertia, mtm.jacobian.T @ wrench) / RATE
     push(rig, wrench, 1 / RATE)
-    np.testing.assert_allclose(mtm.speeds, expected, rtol=5e-3, atol=1e-5)
+    np.testing.assert_allclose(mtm.joints.speeds, expected, rtol=5e-3, atol=1e-5)
 
 
 def test_friction_dissipates_what_the_table_says():
@@ -89,26 +94,28 @@ def test_friction_dissipates_what_the_table_says():
     rig, links = Rig(), MTM.links
     mtm = mtm_of(rig)
     launch(rig, [0.5, 0.6, -0.2, 0, 0, 0, 0])
-    before, lost = mtm.speeds @ mtm.mass_matrix @ mtm.speeds / 2, 0.0
+    before, lost = kinetic_energy(mtm), 0.0
     for _ in range(40):
-        joints = mtm.joints.copy()
+        joints = np.array(mtm.joints.positions)
         push(rig, np.zeros(6), 1 / RATE)
-        steps = mtm.joints - joints
+        steps = mtm.joints.positions - joints
         steps[2] += steps[1]
         lost += links["coulomb"] @ np.abs(steps) + links["viscous"] @ steps**2 * RATE
-    assert before - mtm.speeds @ mtm.mass_matrix @ mtm.speeds / 2 == pytest.approx(lost, rel=0.01)
+    assert before - kinetic_energy(mtm) == pytest.approx(lost, rel=0.01)
 
 
 def test_the_motors_saturate_and_the_joints_stop():
     rig = Rig(NO_FRICTION)
     mtm = mtm_of(rig)
     wrench = np.array([100.0, 0, 0, 0, 0, 0])
-    torque = np.clip(mtm.load + mtm.jacobian.T @ wrench, -MTM.links["effort"], MTM.links["effort"])
-    expected = np.linalg.solve(mtm.mass_matrix, torque - mtm.load) / RATE
+    torque = np.clip(
+        load_of(mtm) + mtm.jacobian.T @ wrench, -MTM.links["effort"], MTM.links["effort"]
+    )
+    expected = np.linalg.solve(mtm.mass_matrix, torque - load_of(mtm)) / RATE
     push(rig, wrench, 1 / RATE)
-    np.testing.assert_allclose(mtm.speeds[:3], expected[:3], rtol=0.01)
+    np.testing.assert_allclose(mtm.joints.speeds[:3], expected[:3], rtol=0.01)
     push(rig, wrench, 2.0)
-    assert mtm.joints[0] == pytest.approx(MTM.links["lower"][0], abs=0.01)
+    assert mtm.joints.positions[0] == pytest.approx(MTM.links["lower"][0], abs=0.01)
 
 
 def turn_about_the_yaw_axis():
@@ -117,7 +124,7 @@ def turn_about_the_yaw_axis():
     rig.move((0, 0, 0), 1.5, turn=turn)
     rig.wait(1.0)
     assert angle_between(rig.arm.mtm_pose, rig.hand_start) == pytest.approx(0.6, abs=0.02)
-    return abs(mtm_of(rig).joints[5])
+    return abs(mtm_of(rig).joints.positions[5])
 
 
 def test_the_platform_turns_to_keep_the_wrists_yaw_small():
@@ -125,7 +132,7 @@ def test_the_platform_turns_to_keep_the_wrists_yaw_small():
 
 
 def test_without_the_platform_the_yaw_takes_the_whole_turn(monkeypatch):
-    monkeypatch.setattr(hand_controller, "_self_motion_torque", lambda *_: np.zeros(7))
+    monkeypatch.setattr(hand_controller, "_hold_platform_torque", lambda *_: None)
     assert turn_about_the_yaw_axis() > 0.5
 
 
@@ -146,7 +153,7 @@ def test_a_wrench_arrives_after_the_latency(latency):
     moving = []
     for _ in range(4):
         push(rig, [2, 0, 0, 0, 0, 0], 1 / RATE)
-        moving.append(size(mtm_of(rig).speeds) > 1e-4)
+        moving.append(size(mtm_of(rig).joints.speeds) > 1e-4)
     assert moving.index(True) == latency
 
 

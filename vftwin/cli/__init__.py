@@ -28,10 +28,8 @@ class _Commands(click.Group):
         return import_module(f"{__name__}.{cmd_name}").command
 
     def invoke(self, ctx: click.Context) -> None:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(
-                errors="replace"
-            )  # A terminal without "°" still gets its figures.
+        if isinstance(sys.stdout, io.TextIOWrapper):  # One without "°" still gets its figures.
+            sys.stdout.reconfigure(errors="replace")
         try:
             super().invoke(ctx)
         except VftwinError as error:

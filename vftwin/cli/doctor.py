@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from vftwin.task.scenario import Scenario
 
 _COLORS = {"ok": "green", "warning": "yellow", "failure": "red"}
-_TRIAL = {"time_limit": 0.25, "tool.start_height_mm": 1.0}
+_TRIAL = {"time_limit": 4.0, "tool.start_height_mm": 1.0}
 _REINSTALL = "reinstall vftwin with pip, in a new environment"
 
 
@@ -81,7 +81,7 @@ def _installation(source: str, assignments: Sequence[str]) -> Iterator["Finding"
 
 
 def _twin(scenario: "Scenario") -> "Finding":
-    """A moment of a guided cut. What this compiles is cached for every later run."""
+    """A guided cut, up to its first snip. What this compiles is cached for every later run."""
     from vftwin_hw.findings import Finding
 
     from vftwin.envs.loop import ControlLoop
@@ -97,7 +97,7 @@ def _twin(scenario: "Scenario") -> "Finding":
     if not summary["max_force_n"]:
         return Finding("warning", "twin", "ran, but felt no fixture", "check the scenario")
     return Finding(
-        "ok", "twin", f"fitted a fixture and rendered it for {summary['sim_time_s']:g} s"
+        "ok", "twin", f"fitted a fixture and rendered it for {summary['sim_time_s']:.0f} s"
     )
 
 

@@ -116,8 +116,7 @@ def _write(fixture: "Fixture", out: str, plot: str | None) -> None:
 
 
 def _summary(fixture: "Fixture", via: "ViaPoints") -> dict[str, Any]:
-    import numpy as np
-
+    from vftwin._polylines import arc_lengths
     from vftwin.fixtures._review import misses, notes
     from vftwin.fixtures._stiffness import relative_stiffness
 
@@ -126,7 +125,7 @@ def _summary(fixture: "Fixture", via: "ViaPoints") -> dict[str, Any]:
     return {
         "frame": fixture.frame,
         "steps": len(fixture),
-        "length_mm": 1000 * np.linalg.norm(np.diff(fixture.position, axis=0), axis=1).sum(),
+        "length_mm": 1000 * arc_lengths(fixture.position)[-1],
         "spacing": fixture.fit["spacing"],
         "converged": fixture.fit["converged"],
         "softest_stiffness_pos": softest[0],

@@ -10,9 +10,9 @@ from vftwin._errors import InputError
 
 @click.command("scenario")
 @click.argument("name", required=False)
-@click.option("-o", "--output", metavar="FILE", help="Write the copy here; it must not exist yet.")
+@click.option("-o", "--out", metavar="FILE", help="Write the copy here; it must not exist yet.")
 @click.option("--keys", is_flag=True, help="List every key, with its default and meaning.")
-def command(name: str | None, output: str | None, keys: bool) -> None:
+def command(name: str | None, out: str | None, keys: bool) -> None:
     """List the shipped scenarios, or copy one out for editing."""
     from vftwin._errors import suggest
     from vftwin._files.writing import write_text
@@ -21,18 +21,18 @@ def command(name: str | None, output: str | None, keys: bool) -> None:
     shipped = shipped_scenarios()
     if keys:
         _print_keys()
-    elif name is None and output is None:
+    elif name is None and out is None:
         for shipped_name in shipped:
             click.echo(f"{shipped_name:8} {load_scenario(shipped_name).description}")
     elif name not in shipped:
         raise InputError(f"name a shipped scenario: {suggest(name or '', shipped)}")
-    elif output is None:
+    elif out is None:
         click.echo(shipped[name].read_text("utf-8"), nl=False)
-    elif Path(output).exists():
-        raise InputError(f"{output}: it exists already, and may hold your edits")
+    elif Path(out).exists():
+        raise InputError(f"{out}: it exists already, and may hold your edits")
     else:
-        write_text(output, shipped[name].read_text("utf-8"))
-        click.echo(f"Wrote {output}. Try it with: vftwin run {output}")
+        write_text(out, shipped[name].read_text("utf-8"))
+        click.echo(f"Wrote {out}. Try it with: vftwin run {out}")
 
 
 def _print_keys() -> None:

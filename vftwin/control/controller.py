@@ -8,15 +8,15 @@ import numpy as np
 
 from vftwin._errors import HardwareFault
 from vftwin._jit import kernel
-from vftwin._poses import dot, norm
 from vftwin._types import Array
+from vftwin._vectors import angular, dot, linear, norm
 from vftwin.control.guide import Guide
-from vftwin.control.impedance import inertia_roots
+from vftwin.control.impedance import mobility_root
 from vftwin.control.passivation import EnergyLedger
 from vftwin.control.ramp import Ramp
 from vftwin.control.safety import check_state, limited
 from vftwin.control.settings import ControllerSettings
-from vftwin.control.spring import GuideSpring, fuse
+from vftwin.control.spring import GuideSpring, Pair, fuse
 from vftwin.control.state import ArmState
 from vftwin.control.teleoperation import CommandedTool, hand_to_tool
 from vftwin.control.tension import TensionAid
@@ -112,12 +112,13 @@ class Controller:
             return np.zeros(6)
 
         to_tool = hand_to_tool(self._base_rotation, arm.scale, tool)
-        roots = inertia_roots(to_tool, arm.mtm_jacobian, arm.mtm_mass_matrix)
-        pull = fuse([spring.pull(tool, roots, gain) for spring in self._springs])
-        paid = self.ledger.spring_shares(*pull.potentials.tolist())
+        mobility = mobility_root(to_tool, arm.mtm_jacobian, arm.mtm_mass_matrix)
+        pull = fuse([spring.pull(tool, mobility, gain) for spring in self._springs])
+        paid = self.ledger.spring_shares(*pull.potentials)
         wanted = _at_the_hand(to_tool, pull.wrench, paid, pull.damping, arm.mtm_twist)
         wrench = limited(wanted, self._held["right"], arm, self._settings)
-        wrench *= self.ledger.affordable_share(wrench, arm.mtm_twist)
+        if (share := self.ledger.affordable_share(wrench, arm.mtm_twist)) < 1:
+            wrench *= share
         stiffness = _stiffness_report(
             pull.requested_stiffness, pull.stiffness, paid, wanted, wrench
         )
@@ -134,7 +135,7 @@ class Controller:
 
 @kernel
 def _at_the_hand(
-    to_tool: Array, spring: Array, paid: tuple[float, float], damping: Array, hand_twist: Array
+    to_tool: Array, spring: Array, paid: Pair, damping: Array, hand_twist: Array
 ) -> Array:
     """Tᵀ (paid · spring − D T v)."""
     tool_twist, wrench = np.empty(6), np.zeros(6)
@@ -149,10 +150,11 @@ def _at_the_hand(
 
 @kernel
 def _stiffness_report(
-    requested: Array, softened: Array, paid: tuple[float, float], wanted: Array, sent: Array
+    requested: Pair, softened: Pair, paid: Pair, wanted: Array, sent: Array
 ) -> tuple[float, float, float, float]:
-    def rendered(half: int) -> float:
-        asked, passed = norm(wanted[3 * half : 3 * half + 3]), norm(sent[3 * half : 3 * half + 3])
+    def rendered(half: int, asked: float, passed: float) -> float:
         return softened[half] * paid[half] * (passed / asked if passed < asked else 1.0)
 
-    return requested[0], rendered(0), requested[1], rendered(1)
+    force = rendered(0, norm(linear(wanted)), norm(linear(sent)))
+    torque = rendered(1, norm(angular(wanted)), norm(angular(sent)))
+    return requested[0], force, requested[1], torque

@@ -1,7 +1,9 @@
 """A ledger of the energy that the fixture has taken from the hand. It may give no more back."""
 
-from vftwin._poses import displacement, dot
+from vftwin._jit import kernel
+from vftwin._poses import displacement
 from vftwin._types import Array
+from vftwin._vectors import dot
 from vftwin.control.state import PERIOD
 
 # The promise is a net work of at most 2 mJ. The rest covers what one tick cannot foresee.
@@ -26,7 +28,7 @@ class EnergyLedger:
     def book(self, held_wrench: Array, pose: Array) -> None:
         """E ← E − wᵀΔx, for the tick that has just ended."""
         if self._last_pose is not None:
-            self.energy -= dot(held_wrench, displacement(self._last_pose, pose))
+            self.energy -= _work(held_wrench, self._last_pose, pose)
         self._last_pose = pose
 
     def spring_shares(self, linear: float, angular: float) -> tuple[float, float]:
@@ -43,6 +45,11 @@ class EnergyLedger:
         """How much of the final wrench the next ticks can pay for."""
         work, budget = dot(wrench, twist) * _LOOK_AHEAD, max(self.energy, 0.0)
         return budget / work if work > budget else 1.0
+
+
+@kernel
+def _work(wrench: Array, start: Array, end: Array) -> float:
+    return dot(wrench, displacement(start, end))
 
 
 def _share(energy: float, potential: float) -> float:

@@ -5,9 +5,12 @@ import math
 import numpy as np
 
 from vftwin._jit import kernel
-from vftwin._poses import displaced, displacement, dot, norm
+from vftwin._polylines import arc_lengths
+from vftwin._poses import displaced, displacement
 from vftwin._types import Array
+from vftwin._vectors import dot, linear, minus, norm, plus, times
 from vftwin.control.guide import Attractor, Guide
+from vftwin.control.matrices import cholesky, inverse_of_lower
 from vftwin.fixtures import Fixture
 
 _SHORTEST_SEGMENT = 1e-9
@@ -28,7 +31,7 @@ class PathGuide(Guide):
     """
 
     def __init__(self, fixture: Fixture, release_distance: float) -> None:
-        arc = _arc_lengths(fixture.position)
+        arc = arc_lengths(fixture.position)
         distinct = np.flatnonzero(np.diff(arc, prepend=-1.0) > _SHORTEST_SEGMENT)
         if len(distinct) == 1:
             distinct = np.array([0, -1])
@@ -37,7 +40,7 @@ class PathGuide(Guide):
             quaternion = np.tile([0.0, 0.0, 0.0, 1.0], (len(arc), 1))
         self._poses = np.ascontiguousarray(np.hstack([position, quaternion[distinct]]))
         self._covariance = np.ascontiguousarray(fixture.covariance[distinct])
-        self._arc = _arc_lengths(position)
+        self._arc = arc_lengths(position)
         self._tangents = _tangents(position)
         spread = np.searchsorted(self._arc, np.linspace(0, self._arc[-1], _LANDMARKS))
         self._landmarks = np.unique(spread)
@@ -48,24 +51,23 @@ class PathGuide(Guide):
 
     def reset(self) -> None:
         self._along = 0.0
-        self._last: tuple[Array, Attractor] | None = None
+        self._last: tuple[list[float], Attractor] | None = None
 
     def attractor(self, tool_pose: Array) -> Attractor:
-        point, reach = tool_pose[:3], math.inf
+        point, reach = tool_pose[:3].tolist(), math.inf
         if self._last is None:
             self._along = self._search(point, math.inf)
         elif (self._last[1].distance or 0.0) >= self._release_distance:
             self._along = self._search(point, math.dist(point, self._last[1].pose[:3]))
         else:
-            reach = _MOST_SPEED_RATIO * norm(point - self._last[0]) + _CATCH_UP
-        self._along = _slide(self._poses, self._tangents, self._arc, point, self._along, reach)
-        attractor = Attractor(
-            *_sample(self._poses, self._tangents, self._covariance, self._arc, self._along, point)
-        )
+            reach = _MOST_SPEED_RATIO * math.dist(point, self._last[0]) + _CATCH_UP
+        path = (self._poses, self._tangents, self._arc)
+        self._along = _slide(*path, tool_pose, self._along, reach)
+        attractor = Attractor(*_sample(*path, self._covariance, tool_pose, self._along))
         self._last = (point, attractor)
         return attractor
 
-    def _search(self, point: Array, present_distance: float) -> float:
+    def _search(self, point: list[float], present_distance: float) -> float:
         distances = np.linalg.norm(self._landmark_positions - point, axis=1)
         if self._closed:
             distances[0] -= _CLOSED_GAP  # Where both ends meet, a newcomer is at the start.
@@ -73,10 +75,6 @@ class PathGuide(Guide):
         if distances[nearest] < present_distance - _SWITCH_MARGIN:
             return float(self._arc[self._landmarks[nearest]])
         return self._along
-
-
-def _arc_lengths(position: Array) -> Array:
-    return np.concatenate([[0.0], np.linalg.norm(np.diff(position, axis=0), axis=1).cumsum()])
 
 
 def _tangents(position: Array) -> Array:
@@ -103,12 +101,12 @@ def _segment_at(arc: Array, along: float) -> int:
 
 @kernel
 def _slide(
-    poses: Array, tangents: Array, arc: Array, point: Array, along: float, reach: float
+    poses: Array, tangents: Array, arc: Array, tool: Array, along: float, reach: float
 ) -> float:
-    """Walk, by at most `reach`, to where the point lies in the path's normal plane."""
+    """Walk, by at most `reach`, to where the tool lies in the path's normal plane."""
 
     def ahead(index: int) -> float:
-        return dot(point, tangents[index]) - dot(poses[index, :3], tangents[index])
+        return dot(minus(linear(tool), linear(poses[index])), linear(tangents[index]))
 
     i = _segment_at(arc, along)
     while i < len(arc) - 2 and ahead(i + 1) > 0 and arc[i + 1] < along + reach:
@@ -122,14 +120,14 @@ def _slide(
 
 @kernel
 def _sample(
-    poses: Array, tangents: Array, covariances: Array, arc: Array, along: float, point: Array
+    poses: Array, tangents: Array, arc: Array, covariances: Array, tool: Array, along: float
 ) -> tuple[Array, Array, Array, float]:
     """The fields of the attractor at arc length `along`."""
     i = _segment_at(arc, along)
     share = (along - arc[i]) / max(arc[i + 1] - arc[i], _SHORTEST_SEGMENT)
     pose = displaced(poses[i], displacement(poses[i], poses[i + 1]) * share)
-    tangent = tangents[i] * (1 - share) + tangents[i + 1] * share
-    offset = point - pose[:3]
+    tangent = plus(times(linear(tangents[i]), 1 - share), times(linear(tangents[i + 1]), share))
+    offset = minus(linear(tool), linear(pose))
 
     past_end = 0.0
     if along <= 0:
@@ -137,21 +135,19 @@ def _sample(
     elif along >= arc[-1] - _SHORTEST_SEGMENT:
         past_end = dot(offset, tangent)
     freedom = 1 - min(max(past_end / _END_BLEND, 0.0), 1.0)
-    free_direction = tangent * (math.sqrt(freedom) / max(norm(tangent), 1e-12))
+    free_direction = np.array(times(tangent, math.sqrt(freedom) / max(norm(tangent), 1e-12)))
 
-    size = covariances.shape[1]
-    covariance, position_block = np.empty((size, size)), np.empty((3, 3))
-    for row in range(size):
-        for column in range(size):
-            first, second = covariances[i, row, column], covariances[i + 1, row, column]
-            covariance[row, column] = first + share * (second - first)
-            if row < 3 and column < 3:
-                position_block[row, column] = covariance[row, column]
-    inverse, position_inverse = np.linalg.inv(covariance), np.linalg.inv(position_block)
-    precision, squared_distance = np.zeros((6, 6)), 0.0
-    for row in range(size):
-        for column in range(size):
-            precision[row, column] = inverse[row, column]
-            if row < 3 and column < 3:
-                squared_distance += offset[row] * position_inverse[row, column] * offset[column]
-    return pose, precision, free_direction, math.sqrt(max(squared_distance, 0.0))
+    covariance = covariances[i].copy()
+    for row in range(len(covariance)):
+        for column in range(len(covariance)):
+            covariance[row, column] += share * (
+                covariances[i + 1, row, column] - covariance[row, column]
+            )
+    # W with WᵀW = Σ⁻¹. It is triangular, so its first block does the same for the position alone.
+    whitener = inverse_of_lower(cholesky(covariance))
+    whitened = (dot(offset, whitener[0]), dot(offset, whitener[1]), dot(offset, whitener[2]))
+    precision = np.zeros((6, 6))
+    for row in range(len(covariance)):
+        for column in range(len(covariance)):
+            precision[row, column] = dot(whitener[:, row], whitener[:, column])
+    return pose, precision, free_direction, norm(whitened)

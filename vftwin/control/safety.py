@@ -2,12 +2,12 @@
 
 import math
 
-import numpy as np
-
 from vftwin._errors import HardwareFault
 from vftwin._jit import kernel
-from vftwin._poses import capped, dot, norm
+from vftwin._poses import capped
 from vftwin._types import Array
+from vftwin._vectors import dot, linear, norm, orientation
+from vftwin.control.matrices import cholesky, times_transposed
 from vftwin.control.settings import ControllerSettings
 from vftwin.control.state import PERIOD, ArmState
 
@@ -21,7 +21,7 @@ def check_state(side: str, arm: ArmState, settings: ControllerSettings) -> None:
         raise HardwareFault(f"invalid state: the {side} arms report NaN or an impossible value")
     if not arm.age <= settings.max_state_age:
         raise HardwareFault(f"stale state: the {side} arms' data is {arm.age * 1e3:.0f} ms old")
-    if arm.following and _least_singular_value(arm.mtm_jacobian) < _LEAST_SINGULAR_VALUE:
+    if arm.following and _is_singular(arm.mtm_jacobian):
         raise HardwareFault(f"singular posture: the {side} MTM cannot push in every direction")
 
 
@@ -30,22 +30,30 @@ def limited(wrench: Array, previous: Array, arm: ArmState, settings: ControllerS
 
     A motor that saturated would bend the force, so the whole wrench is scaled down instead.
     """
-    wrench = capped(wrench, settings.max_force, settings.max_torque)
-    change = capped(
-        wrench - previous, settings.max_force_rate * PERIOD, settings.max_torque_rate * PERIOD
-    )
-    return _within_motors(previous + change, arm.mtm_jacobian, arm.mtm_spare_torque)
+    most = (settings.max_force, settings.max_torque)
+    most_change = (settings.max_force_rate * PERIOD, settings.max_torque_rate * PERIOD)
+    wrench = _within_caps(wrench, previous, most, most_change)
+    share = _motor_share(wrench, arm.mtm_jacobian, arm.mtm_spare_torque)
+    return wrench * share if share < 1 else wrench
 
 
 @kernel
-def _within_motors(wrench: Array, jacobian: Array, spare_torque: Array) -> Array:
+def _within_caps(
+    wrench: Array, previous: Array, most: tuple[float, float], most_change: tuple[float, float]
+) -> Array:
+    change = capped(wrench, most[0], most[1]) - previous
+    return previous + capped(change, most_change[0], most_change[1])
+
+
+@kernel
+def _motor_share(wrench: Array, jacobian: Array, spare_torque: Array) -> float:
     share = 1.0
     for joint in range(len(spare_torque)):
         needed = abs(dot(jacobian[:, joint], wrench))
         allowed = _MOTOR_SHARE * max(spare_torque[joint], 0.0)
         if needed > allowed:
             share = min(share, allowed / needed)
-    return wrench * share
+    return share
 
 
 @kernel
@@ -69,13 +77,13 @@ def _is_valid(
 
 @kernel
 def _is_pose(pose: Array) -> bool:
-    return math.isfinite(norm(pose[:3])) and abs(norm(pose[3:]) - 1) < 1e-3
+    return math.isfinite(norm(linear(pose))) and abs(norm(orientation(pose)) - 1) < 1e-3
 
 
 @kernel
-def _least_singular_value(jacobian: Array) -> float:
-    gram = np.empty((6, 6))
-    for row in range(6):
-        for column in range(6):
-            gram[row, column] = dot(jacobian[row], jacobian[column])
-    return math.sqrt(max(np.linalg.eigh(gram)[0][0], 0.0))
+def _is_singular(jacobian: Array) -> bool:
+    """All singular values exceed σ exactly if J Jᵀ − σ² I is positive definite."""
+    gram = times_transposed(jacobian, jacobian)
+    for k in range(len(gram)):
+        gram[k, k] -= _LEAST_SINGULAR_VALUE**2
+    return math.isnan(cholesky(gram)[-1, -1])

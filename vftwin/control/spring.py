@@ -3,15 +3,15 @@
 import math
 from collections import deque
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from vftwin._errors import HardwareFault
 from vftwin._jit import kernel
-from vftwin._poses import dot, norm
 from vftwin._types import Array
-from vftwin.control.guide import Attractor, Guide
+from vftwin._vectors import angular, dot, linear, minus, norm, orientation
+from vftwin.control.guide import Guide
 from vftwin.control.impedance import StiffnessLaw, cosine_fade, freed, modal, pose_error
 from vftwin.control.ramp import Ramp
 from vftwin.control.settings import ControllerSettings
@@ -19,18 +19,22 @@ from vftwin.control.state import RATE
 
 # An attractor that outruns the tool by this much has jumped, and its force ramps in anew.
 _JUMP_RATIO, _JUMP_DISTANCE = 5.0, 0.001
+_NOT_FREE = np.zeros(3)
+
+Pair: TypeAlias = tuple[float, float]  # Linear, then angular.
 
 
 class Pull(NamedTuple):
-    """What a guide asks for, before passivation and limits. Pairs are (linear, angular)."""
+    """What a guide asks for, before passivation and limits."""
 
     wrench: Array
-    potentials: Array
     damping: Array
+    potentials: Pair
+    requested_stiffness: Pair  # Means over the directions that are not free.
+    stiffness: Pair  # The same, once fast modes are softened.
     distance: float
-    requested_stiffness: Array  # Means over the directions that are not free.
-    stiffness: Array  # The same, once fast modes are softened.
-    precision: Array  # The weight of the spring among several.
+    precision: Array  # Times `level`, it is the weight of the spring among several.
+    level: float
     damping_weight: float
 
 
@@ -57,65 +61,50 @@ class GuideSpring:
         """Begin again from no force."""
         self._ramp = Ramp(self._settings.ramp_time)
         self._stiffest: deque[_Moment] = deque()
-        self._last: tuple[list[float], list[float]] | None = None
+        self._last: tuple[Array, Array] | None = None
 
     @property
     def spent(self) -> bool:
         """Switched off, ramped out, and its damping gone too."""
         return not self.switched_on and not (self._stiffest and self._stiffest[0].size > 0)
 
-    def pull(self, tool: Array, inertia_roots: tuple[Array, Array], gain: float) -> Pull:
+    def pull(self, tool: Array, mobility: Array, gain: float) -> Pull:
+        """`mobility` is the `mobility_root`, and `gain` scales the stiffness."""
         settings = self._settings
-        target, precision, free_direction, distance = self._attractor(tool)
-        error = pose_error(tool, target)
-        if distance is None:
-            distance = math.sqrt(max(dot(error[:3], precision[:3, :3] @ error[:3]), 0.0))
-        if not math.isfinite(distance + norm(error) + norm(precision.ravel())):
-            raise HardwareFault(f"invalid attractor: {type(self.guide).__name__} gave NaN")
-        if self._has_jumped(tool, target):
+        target, precision, free, distance = self._attractor(tool)
+        if self._last is not None and _has_jumped(*self._last, tool, target):
             self._ramp.value = 0.0
+        self._last = (tool, target.copy())
 
         # The fade comes after the law's clip, which would hide it where the precision is high.
         level = cosine_fade(distance, *settings.fade_range) * self._ramp.toward(self.switched_on)
-        now = self._law(precision) * (level * gain)
-        weight = precision * level
-        held = self._delayed(now, weight)
+        stiffness = self._law(precision, level * gain)
+        held = self._delayed(stiffness, _size(precision) * level)
+        modes = (mobility, settings.max_mode_frequency, settings.damping_ratio)
+        impedance = _impedance(tool, target, free, stiffness, held.stiffness, *modes)
+        return Pull(*impedance, distance, precision, level, held.weight)
 
-        free = np.zeros(3) if free_direction is None else free_direction
-        fastest = settings.max_mode_frequency
-        wrench, potentials, requested, stiffness = _stretch(
-            now, free, inertia_roots, fastest, error
-        )
-        damping = modal(freed(held.stiffness, free), inertia_roots, fastest, 0.5)
-        damping *= 2 * settings.damping_ratio
-        return Pull(
-            wrench, potentials, damping, distance, requested, stiffness, weight, held.weight
-        )
-
-    def _attractor(self, tool: Array) -> Attractor:
-        """The guide's answer, checked: compiled code does not check bounds."""
+    def _attractor(self, tool: Array) -> tuple[Array, Array, Array, float]:
+        """The guide's answer, checked and completed: compiled code does not check bounds."""
         pose, precision, free, distance = self.guide.attractor(tool.copy())
-        pose, precision = np.asarray(pose, float), np.asarray(precision, float)
-        free = None if free is None else np.asarray(free, float)
-        if pose.shape != (7,) or precision.shape != (6, 6) or not abs(norm(pose[3:]) - 1) < 1e-3:
-            problem = "a pose of 7 numbers with a unit quaternion, and a 6×6 precision"
-        elif free is not None and (free.shape != (3,) or not norm(free) < 1 + 1e-6):
-            problem = "a free direction of 3 numbers, no longer than 1"
-        else:
-            return Attractor(pose, precision, free, distance)
-        raise HardwareFault(f"invalid attractor: {type(self.guide).__name__} must give {problem}")
+        pose, precision = np.ascontiguousarray(pose, float), np.ascontiguousarray(precision, float)
+        free = _NOT_FREE if free is None else np.ascontiguousarray(free, float)
+        if (pose.shape, precision.shape, free.shape) == ((7,), (6, 6), (3,)):
+            if distance is None:
+                offset = pose[:3] - tool[:3]
+                distance = math.sqrt(max(float(offset @ precision[:3, :3] @ offset), 0.0))
+            if _is_sound(pose, precision, free) and math.isfinite(distance):
+                return pose, precision, free, distance
+        raise HardwareFault(
+            f"invalid attractor: {type(self.guide).__name__} must give a pose of 7 numbers with a "
+            "unit quaternion, a 6×6 precision, and a free direction of 3 numbers, no longer than "
+            "1; none may be NaN"
+        )
 
-    def _has_jumped(self, tool: Array, target: Array) -> bool:
-        last, self._last = self._last, (tool[:3].tolist(), target[:3].tolist())
-        if last is None:
-            return False
-        tool_step, target_step = map(math.dist, last, self._last)
-        return target_step > _JUMP_RATIO * tool_step + _JUMP_DISTANCE
-
-    def _delayed(self, stiffness: Array, precision: Array) -> _Moment:
+    def _delayed(self, stiffness: Array, weight: float) -> _Moment:
         """The stiffest moment within the delay. Damping designed for it falls that much later."""
         self._tick += 1
-        moment = _Moment(self._tick, _size(stiffness), stiffness, _size(precision))
+        moment = _Moment(self._tick, _size(stiffness), stiffness, weight)
         while self._stiffest and self._stiffest[-1].size <= moment.size:
             self._stiffest.pop()
         self._stiffest.append(moment)
@@ -131,22 +120,27 @@ def fuse(pulls: Sequence[Pull]) -> Pull:
     """
     if len(pulls) == 1:
         return pulls[0]
-    precision = np.sum([pull.precision for pull in pulls], axis=0)
-    wrench = np.empty(6)
+    weights = [pull.precision * pull.level for pull in pulls]
+    precision, wrench = np.sum(weights, axis=0), np.empty(6)
     for half in (slice(0, 3), slice(3, 6)):
-        weighted = sum(pull.precision[half, half] @ pull.wrench[half] for pull in pulls)
+        weighted = sum(w[half, half] @ p.wrench[half] for w, p in zip(weights, pulls, strict=True))
         # The sum is singular where all have faded, or none has an opinion.
         wrench[half] = np.linalg.pinv(precision[half, half], 1e-9, hermitian=True) @ weighted
-    shares = _shares([_size(pull.precision) for pull in pulls])
+    shares = _shares([_size(weight) for weight in weights])
     damping_weights = [pull.damping_weight for pull in pulls]
+
+    def mean(pairs: list[Pair]) -> Pair:
+        return tuple((shares @ pairs).tolist())
+
     return Pull(
         wrench=wrench,
-        potentials=shares @ [pull.potentials for pull in pulls],
         damping=np.tensordot(_shares(damping_weights), [pull.damping for pull in pulls], 1),
+        potentials=mean([pull.potentials for pull in pulls]),
+        requested_stiffness=mean([pull.requested_stiffness for pull in pulls]),
+        stiffness=mean([pull.stiffness for pull in pulls]),
         distance=min(pull.distance for pull in pulls),
-        requested_stiffness=shares @ [pull.requested_stiffness for pull in pulls],
-        stiffness=shares @ [pull.stiffness for pull in pulls],
         precision=precision,
+        level=1.0,
         damping_weight=sum(damping_weights),
     )
 
@@ -161,19 +155,50 @@ def _size(matrix: Array) -> float:
 
 
 @kernel
-def _stretch(
-    stiffness: Array, free: Array, roots: tuple[Array, Array], fastest: float, error: Array
-) -> tuple[Array, Array, Array, Array]:
-    """The spring's wrench and energies, and its mean stiffness before and after softening."""
-    requested = freed(stiffness, free)
-    softened = modal(requested, roots, fastest, 1.0)
-    directions = (2 + (1 - dot(free, free)) ** 2, 3.0)
-    wrench, potentials, before, after = np.empty(6), np.zeros(2), np.zeros(2), np.zeros(2)
-    for k in range(6):
-        wrench[k] = dot(softened[k], error)
-        potentials[k // 3] += wrench[k] * error[k] / 2
-        before[k // 3] += requested[k, k] / directions[k // 3]
-        after[k // 3] += softened[k, k] / directions[k // 3]
-    for half in range(2):
-        potentials[half] = max(potentials[half], 0.0)  # Coupling can make one half negative.
-    return wrench, potentials, before, after
+def _is_sound(pose: Array, precision: Array, free: Array) -> bool:
+    is_finite = math.isfinite(norm(pose) + norm(precision.ravel()))
+    return is_finite and abs(norm(orientation(pose)) - 1) < 1e-3 and norm(free) < 1 + 1e-6
+
+
+@kernel
+def _has_jumped(last_tool: Array, last_target: Array, tool: Array, target: Array) -> bool:
+    tool_step = norm(minus(linear(tool), linear(last_tool)))
+    target_step = norm(minus(linear(target), linear(last_target)))
+    return target_step > _JUMP_RATIO * tool_step + _JUMP_DISTANCE
+
+
+@kernel
+def _impedance(
+    tool: Array,
+    target: Array,
+    free: Array,
+    stiffness: Array,
+    damped_stiffness: Array,
+    mobility: Array,
+    fastest: float,
+    damping_ratio: float,
+) -> tuple[Array, Array, Pair, Pair, Pair]:
+    """The first five fields of a `Pull`."""
+    error, requested = pose_error(tool, target), freed(stiffness, free)
+    softened = modal(requested, mobility, fastest, 1.0)
+    damping = modal(freed(damped_stiffness, free), mobility, fastest, 0.5)
+    wrench = np.empty(6)
+    for row in range(6):
+        wrench[row] = dot(softened[row], error)
+        for column in range(6):
+            damping[row, column] *= 2 * damping_ratio
+    # Coupling can make one half of the energy negative.
+    potentials = (
+        max(dot(linear(wrench), linear(error)) / 2, 0.0),
+        max(dot(angular(wrench), angular(error)) / 2, 0.0),
+    )
+    return wrench, damping, potentials, _means(requested, free), _means(softened, free)
+
+
+@kernel
+def _means(stiffness: Array, free: Array) -> Pair:
+    held_directions = 2 + (1 - dot(free, free)) ** 2
+    return (
+        (stiffness[0, 0] + stiffness[1, 1] + stiffness[2, 2]) / held_directions,
+        (stiffness[3, 3] + stiffness[4, 4] + stiffness[5, 5]) / 3,
+    )

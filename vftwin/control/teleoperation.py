@@ -13,8 +13,9 @@ import math
 import numpy as np
 
 from vftwin._jit import kernel
-from vftwin._poses import axis, capped, conjugate, displaced, displacement, rotate, rotate_both
+from vftwin._poses import capped, displaced, displacement, rotate_both
 from vftwin._types import Array
+from vftwin._vectors import AXES, axis, conjugate, rotate, times
 from vftwin.control.state import PERIOD, ArmState
 
 _CORRECTION_TIME = 0.5
@@ -37,9 +38,10 @@ def hand_to_tool(base_rotation: Array, scale: float, tool: Array) -> Array:
     matrix = np.zeros((6, 6))
     to_display = conjugate(base_rotation)
     for row in range(3):
-        unit = np.zeros(3)
-        unit[row] = scale
-        linear, angular = rotate(to_display, unit), rotate(to_display, axis(tool, row))
+        linear, angular = (
+            rotate(to_display, times(AXES[row], scale)),
+            rotate(to_display, axis(tool, row)),
+        )
         for column in range(3):
             matrix[row, column], matrix[3 + row, 3 + column] = linear[column], angular[column]
     return matrix
@@ -59,13 +61,16 @@ class CommandedTool:
     def update(self, arm: ArmState) -> Array:
         pose = arm.psm_setpoint
         if arm.following and self._anchors is not None:
-            coupled = couple(self._base_rotation, arm.scale, *self._anchors, arm.mtm_pose)
-            pose = _lean_toward(arm.psm_setpoint, coupled)
+            pose = _follow(self._base_rotation, arm.scale, *self._anchors, arm.mtm_pose, pose)
         self._anchors = (arm.mtm_pose, pose) if arm.following else None
         return pose
 
 
 @kernel
-def _lean_toward(setpoint: Array, pose: Array) -> Array:
+def _follow(
+    base_rotation: Array, scale: float, mtm0: Array, psm0: Array, mtm: Array, setpoint: Array
+) -> Array:
+    """`couple`, leaning toward the setpoint."""
+    pose = couple(base_rotation, scale, mtm0, psm0, mtm)
     lead = displacement(setpoint, pose) * (1 - PERIOD / _CORRECTION_TIME)
     return displaced(setpoint, capped(lead, _POSITION_TOLERANCE, _ANGLE_TOLERANCE))

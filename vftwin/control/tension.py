@@ -5,8 +5,9 @@ It does work on purpose, so it is outside the passivity ledger.
 
 import numpy as np
 
-from vftwin._poses import conjugate, dot, norm, rotate
+from vftwin._jit import kernel
 from vftwin._types import Array
+from vftwin._vectors import Quaternion, Vector, conjugate, dot, linear, minus, norm, rotate, times
 from vftwin.control.impedance import cosine_fade
 from vftwin.control.ramp import Ramp
 from vftwin.control.settings import ControllerSettings
@@ -24,23 +25,32 @@ class TensionAid:
         self._force = settings.tension_force
         self._fade_start, self._fade_end = (radius * 1e-3 for radius in settings.tension_fade_mm)
         self._to_display = conjugate(base_rotation)
-        self._axis = axis
+        self._axis = linear(axis)
         self._ramp = Ramp(settings.ramp_time)
 
     def restart(self) -> None:
         self._ramp.value = 0.0
 
     def wrench(self, left: ArmState, right: ArmState, gain: float) -> Array:
-        wrench = np.zeros(6)
         if not left.following:
             self.restart()
-            return wrench
-        offset = left.psm_setpoint[:3] - right.psm_pose[:3]
-        radial = offset - dot(offset, self._axis) * self._axis
-        radius = norm(radial)
-        outward = rotate(self._to_display, radial / max(radius, _CORE_RADIUS))
+            return np.zeros(6)
+        radius, outward, speed = _cylindrical(
+            self._axis, right.psm_pose, left.psm_setpoint, self._to_display, left.mtm_twist
+        )
         push = cosine_fade(radius, self._fade_start, self._fade_end)
         brake = cosine_fade(radius, self._fade_end, self._fade_end + _BRAKING_DISTANCE)
-        drag = brake * max(dot(left.mtm_twist[:3], outward), 0.0) / _TERMINAL_SPEED
-        wrench[:3] = self._force * self._ramp.toward(gain) * (push - drag) * outward
-        return wrench
+        drag = brake * max(speed, 0.0) / _TERMINAL_SPEED
+        force = self._force * self._ramp.toward(gain) * (push - drag)
+        return np.array([*times(outward, force), 0.0, 0.0, 0.0])
+
+
+@kernel
+def _cylindrical(
+    axis: Vector, centre: Array, tool: Array, to_display: Quaternion, hand_twist: Array
+) -> tuple[float, Vector, float]:
+    """The tool's radius, the outward direction in display axes, and the hand's speed along it."""
+    offset = minus(linear(tool), linear(centre))
+    radial = minus(offset, times(axis, dot(offset, axis)))
+    outward = rotate(to_display, times(radial, 1 / max(norm(radial), _CORE_RADIUS)))
+    return norm(radial), outward, dot(linear(hand_twist), outward)

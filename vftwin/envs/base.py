@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from vftwin._errors import InputError
 from vftwin._files.text import quoted
-from vftwin._poses import norm
 from vftwin._types import Array, PathLike
+from vftwin._vectors import norm
 from vftwin.backend import Backend, Hand
 from vftwin.control.state import PERIOD, RATE
 from vftwin.envs.fixture_choice import FixtureArgument

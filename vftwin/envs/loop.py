@@ -7,18 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vftwin._errors import HardwareFault, InputError, is_interrupt
-from vftwin._poses import norm, rotate
 from vftwin._types import Array
-from vftwin.backend import ArmState, Backend, Hand
+from vftwin._vectors import rotate
+from vftwin.backend import Backend, Hand
 from vftwin.control.controller import Controller
 from vftwin.envs.backends import backend_class
 from vftwin.envs.fixture_choice import FixtureArgument, FixtureChoice
 from vftwin.envs.trace import Trace, arm_columns
-from vftwin.fixtures import Fixture, ViaPoints
-from vftwin.robots.frames import mtm_base_in_display
-from vftwin.robots.mtm import mtm_terms
-from vftwin.robots.table import arm_model
-from vftwin.task.layout import check_reach
+from vftwin.envs.warm_up import warm_up
 from vftwin.task.phantom import Phantom
 from vftwin.task.scenario import Scenario
 
@@ -60,9 +56,8 @@ class ControlLoop:
         self.choice = FixtureChoice(fixture, scenario)
         self.backend = device(scenario)
         self.backend.teaching = teaching
-        self.twin: Twin | None = self.backend if hasattr(self.backend, "scene") else None  # type: ignore[assignment]
+        self.twin = _as_twin(self.backend)
         self.fault: HardwareFault | None = None
-        self.controller = self._new_controller()
 
     def __enter__(self) -> "ControlLoop":
         return self
@@ -78,7 +73,8 @@ class ControlLoop:
         self.fault = None
         self.wrenches = self._no_wrenches()
         self.trace = Trace(self._columns())
-        self._compile()
+        if self.twin is None:
+            warm_up(self._new_controller, self.choice.guides, self.backend.read().arms)
         self.controller = self._new_controller()
         self.controller.set_guides(self.choice.guides)
         self.state = self.backend.read()
@@ -130,27 +126,10 @@ class ControlLoop:
         settings, base_rotation = self.scenario.controller, self.scenario.base_rotation
         max_force = min(settings.max_force, self.backend.max_force)
         settings = settings.model_copy(update={"max_force": max_force})
-        tissue_normal = rotate(base_rotation, self.phantom.axes[2])
+        tissue_normal = np.array(rotate(base_rotation, self.phantom.axes[2]))
         if self.backend.base_rotation is not None:
             base_rotation = np.array(self.backend.base_rotation, float)
         return Controller(settings, base_rotation, tissue_normal)
-
-    def _compile(self) -> None:
-        """Compiled code loads on its first call, which a robot in real time cannot wait for."""
-        if self.twin is not None:
-            return
-        # A stand-in for the guides that `set_fixture` may bring, and for a robot that is not ready.
-        sample = FixtureChoice(True, Scenario())
-        for points in (sample.fixtures[0], ViaPoints(sample.fixtures[0].position[:2])):
-            check_reach(Scenario(), points)
-        ideal = dict.fromkeys(self.scenario.sides, _working_arm(sample.fixtures[0]))
-        for arms in (ideal, self.backend.read().arms):
-            following = {side: arm._replace(following=True, age=0.0) for side, arm in arms.items()}
-            for guides in (sample.guides, sample.guides + self.choice.guides):
-                rehearsal = self._new_controller()
-                rehearsal.set_guides(guides)
-                for _ in range(2):
-                    rehearsal.step(following)
 
     def _columns(self) -> list[str]:
         sides = self.scenario.sides
@@ -176,18 +155,14 @@ class ControlLoop:
             self.controller.ledger.energy,
         )
         if self.twin is not None:
-            row += [norm(pair.mtm.hand_wrench[:3]) for pair in self.twin.pairs.values()]
+            row += [pair.mtm.hand_force for pair in self.twin.pairs.values()]
             row += [self.twin.tissue.tension] * ("left" in self.wrenches)
         self.trace.append(row)
 
 
-def _working_arm(fixture: Fixture) -> ArmState:
-    """An MTM at rest in its working posture, with its tool just off the fixture."""
-    model = arm_model("mtmr")
-    hand, jacobian, mass_matrix, _ = mtm_terms(
-        model.links, model.working_posture, mtm_base_in_display("right")
-    )
-    tool = np.array([*fixture.position[0] + 0.001, 0.0, 0.0, 0.0, 1.0])
-    return ArmState(
-        hand, np.zeros(6), jacobian, mass_matrix, np.ones(7), tool, tool, 0.0, 1.0, True
-    )
+def _as_twin(backend: Backend) -> "Twin | None":
+    if backend.has_person:
+        return None  # A robot does not wait for PyBullet to load.
+    from vftwin.sim.twin import Twin
+
+    return backend if isinstance(backend, Twin) else None

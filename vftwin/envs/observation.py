@@ -6,8 +6,9 @@ import numpy as np
 from gymnasium.spaces import Box
 from numpy.typing import NDArray
 
-from vftwin._poses import axis, displacement, rotate_both
+from vftwin._poses import displacement
 from vftwin._types import Array
+from vftwin._vectors import axis
 from vftwin.envs.loop import ControlLoop
 from vftwin.robots.table import jaws
 from vftwin.task.layout import cutting_pose
@@ -100,13 +101,13 @@ class Observer:
         values: dict[str, Array | float] = {
             "tips_mm": np.array(place) * _MM,
             "turn": displacement(tools["right"], cutting_pose(phantom, along))[3:],
-            "line_direction": axis(on_line, 0),
-            "normal": axis(on_line, 2),
+            "line_direction": np.array(axis(on_line, 0)),
+            "normal": np.array(axis(on_line, 2)),
             "cut_end_mm": stretches[0][1] * _MM if stretches else 0.0,
             "line_length_mm": phantom.length * _MM,
         }
         for side, pair in twin.pairs.items():
-            effort = rotate_both(pair.mtm.base[3:], pair.mtm.hand_wrench)
+            effort = pair.mtm.hand_wrench
             values |= {f"{side}_hand_force": effort[:3], f"{side}_hand_torque": effort[3:]}
         if grasp:
             spot = phantom.surface_point(np.array(grasp.point_mm) / _MM)

@@ -27,6 +27,7 @@ def via_points_of(poses: Sequence[Array], loop: ControlLoop) -> ViaPoints:
 
 def teach_scripted(scenario: Scenario, seed: int) -> ViaPoints:
     """The via points that the scenario's simulated person marks, with its own errors."""
+    scenario = scenario.model_copy(update={"grasp": None})  # The left arm would only be idle.
     teacher, poses = ScriptedTeacher(scenario, seed), list[Array]()
 
     def record(loop: ControlLoop) -> None:

@@ -6,8 +6,9 @@ from contextlib import suppress
 import numpy as np
 
 from vftwin._errors import InputError
-from vftwin._poses import compose, rotate
+from vftwin._poses import compose
 from vftwin._types import Array
+from vftwin._vectors import rotate
 from vftwin.live.canvas import FAINT, PANEL, TEXT, WARNING, Canvas, Projection
 from vftwin.live.snapshot import Snapshot
 from vftwin.robots.chain import link_poses

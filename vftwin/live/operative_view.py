@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from vftwin._poses import axis, compose, inverse
+from vftwin._poses import compose, inverse
 from vftwin._types import Array
+from vftwin._vectors import axis
 from vftwin.live.canvas import (
     CUT,
     FAINT,
@@ -39,7 +40,7 @@ def tissue_color(scenario: Scenario, shade: float = 1.0) -> Color:
 
 def draw_blades(canvas: Canvas, project: Projection, tool: Array, jaw: float) -> None:
     hinge, length = tool[:3], jaws().length
-    thick, wide, ahead = (axis(tool, index) for index in range(3))
+    thick, wide, ahead = np.array([axis(tool, index) for index in range(3)])
     for side in (-1, 1):
         edge = ahead * np.cos(jaw / 2) + side * wide * np.sin(jaw / 2)
         back = side * wide * np.cos(jaw / 2) - ahead * np.sin(jaw / 2)

@@ -1,6 +1,9 @@
 """A section along the marked line, which shows what the endoscope cannot: depth."""
 
-from vftwin._poses import axis, compose, inverse
+import numpy as np
+
+from vftwin._poses import compose, inverse
+from vftwin._vectors import axis
 from vftwin.live.canvas import CUT, FAINT, GOOD, INK, OUTLINE, PANEL, TEXT, Canvas, Projection
 from vftwin.live.operative_view import RIGHT, draw_blades, tissue_color
 from vftwin.live.snapshot import Snapshot
@@ -55,7 +58,11 @@ class SideView:
         up = phantom.normal_at(tips)
         ahead = axis(phantom.line_frame(min(max(place.along, 0.0), phantom.length)), 0)
         project = Projection(
-            tips + place.depth * up, sense * ahead, up, _SCALE, (canvas.width / 2, _SURFACE_ROW)
+            tips + place.depth * up,
+            sense * np.array(ahead),
+            up,
+            _SCALE,
+            (canvas.width / 2, _SURFACE_ROW),
         )
         draw_blades(canvas, project, tool, arm.jaw)
         canvas.line(project([blade_point(tool, jaws().length / 3), tips]), FAINT)

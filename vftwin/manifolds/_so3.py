@@ -6,10 +6,9 @@ import numpy as np
 
 from vftwin._jit import kernel
 from vftwin._types import Array
+from vftwin._vectors import Quaternion
 from vftwin.manifolds._arrays import unit_rows
 from vftwin.manifolds._round import RoundManifold
-
-Quaternion = tuple[float, float, float, float]
 
 
 @kernel

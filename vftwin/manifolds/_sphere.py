@@ -7,10 +7,9 @@ from numpy.typing import ArrayLike
 
 from vftwin._jit import kernel
 from vftwin._types import Array
+from vftwin._vectors import Vector, dot
 from vftwin.manifolds._arrays import as_rows, as_vectors, unit_rows
 from vftwin.manifolds._round import RoundManifold
-
-Vector = tuple[float, float, float]
 
 
 @kernel
@@ -25,16 +24,11 @@ def _frame(points: Array, n: int) -> tuple[Vector, Vector, Vector]:
 
 
 @kernel
-def _dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-@kernel
 def _bearing(frame: tuple[Vector, Vector, Vector], point: Vector) -> Vector:
     """The unit direction to `point` in the frame's tangent axes, and the angle to it."""
-    a, b = _dot(frame[0], point), _dot(frame[1], point)
+    a, b = dot(frame[0], point), dot(frame[1], point)
     sine = math.sqrt(a * a + b * b)
-    angle = math.atan2(sine, _dot(frame[2], point))
+    angle = math.atan2(sine, dot(frame[2], point))
     return (a / sine, b / sine, angle) if sine > 0.0 else (1.0, 0.0, angle)
 
 
@@ -66,8 +60,8 @@ def _transport_matrix(base: Array, point: Array, matrix: Array) -> None:
     for n in range(base.shape[0]):
         start, end = _frame(base, n), _frame(point, n)
         a, b, _ = _bearing(start, end[2])
-        pole_first = a * _dot(start[1], end[0]) - b * _dot(start[0], end[0])
-        pole_second = a * _dot(start[1], end[1]) - b * _dot(start[0], end[1])
+        pole_first = a * dot(start[1], end[0]) - b * dot(start[0], end[0])
+        pole_second = a * dot(start[1], end[1]) - b * dot(start[0], end[1])
         cosine, sine = a * pole_second - b * pole_first, -a * pole_first - b * pole_second
         matrix[n, 0, 0], matrix[n, 0, 1] = cosine, -sine
         matrix[n, 1, 0], matrix[n, 1, 1] = sine, cosine

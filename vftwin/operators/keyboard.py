@@ -5,8 +5,8 @@ from collections import Counter
 
 import numpy as np
 
-from vftwin._poses import axis, cross, join, norm
 from vftwin._types import Array
+from vftwin._vectors import axis, cross, norm
 from vftwin.backend import Hand
 from vftwin.control.state import RATE
 from vftwin.operators.operator import Operator
@@ -83,16 +83,16 @@ class KeyboardOperator(Operator):
         def push(positive: str, negative: str) -> int:
             return (positive in keys) - (negative in keys)
 
-        blades = axis(scene.tools[self.side], 2)
-        across = cross(blades, _UP)
+        blades = np.array(axis(scene.tools[self.side], 2))
+        across = np.array(cross(blades, _UP))
         across = across / max(norm(across), 1e-9)
         move = push("right", "left") * _RIGHT + push("up", "down") * _AWAY + push("w", "s") * _UP
-        move += push("e", "d") * cross(_UP, across)
+        move += push("e", "d") * np.array(cross(_UP, across))
         turn = push("j", "l") * _UP + push("i", "k") * across + push("o", "u") * blades
         turn *= _TURN_RATE * scene.following  # The clutch locks the wrist.
         # The tool turns about its hinge, so the hand moves too, to keep the tips in place.
-        velocity = move * _SPEED - cross(turn, blades) * jaws().length
-        twist = join(velocity / self._scenario.teleoperation.scale, turn)
+        velocity = move * _SPEED - np.array(cross(turn, blades)) * jaws().length
+        twist = np.concatenate([velocity / self._scenario.teleoperation.scale, turn])
         return twist * (_FINE if "shift" in keys else 1.0)
 
     def _giving_in(self, deflection: Array) -> Array:

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from vftwin._jit import kernel
-from vftwin._poses import displaced, displacement, join, norm
+from vftwin._poses import displaced, displacement
 from vftwin._types import Array
+from vftwin._vectors import linear, norm
 from vftwin.backend import Hand
 from vftwin.control.state import PERIOD, RATE
 from vftwin.robots.table import jaws
@@ -34,25 +35,16 @@ class Limb:
         self.goal = tool
         self.opening = 1.0
         self.seen_error = 0.0
-        self._person, self._scale = person, scale
-        self._aim, self._last_goal = hand, tool
+        correction, relaxation = person.correction_rate * PERIOD, PERIOD / person.relaxation_time
+        self._gains = (jaws().length, scale, correction, relaxation)
+        self._aim, self._last_goal = hand.copy(), tool
         self._sights: deque[tuple[Array, Array]] = deque(maxlen=sight_length(person))
         self._unsteadiness = _unsteadiness(person, random)
 
     def act(self, tool: Array, hand: Array) -> Hand:
         self._sights.append((self.goal, tool))
-        error = _tip_error(*self._sights[0], jaws().length)
-        self.seen_error = norm(error[:3])
-        self._aim = _steer(
-            self._aim,
-            hand,
-            displacement(self._last_goal, self.goal),
-            error,
-            self._scale,
-            self._person.correction_rate * PERIOD,
-            PERIOD / self._person.relaxation_time,
-        )
-        self._last_goal = self.goal
+        plan, self._last_goal = (self._last_goal, self.goal), self.goal
+        self.seen_error = _steer(self._aim, hand, plan, self._sights[0], *self._gains)
         return Hand(displaced(self._aim, next(self._unsteadiness)), self.opening)
 
 
@@ -62,20 +54,31 @@ def sight_length(person: Person) -> int:
 
 
 @kernel
-def _tip_error(goal: Array, tool: Array, blade_length: float) -> Array:
-    """People watch the blades' tips, not their hinge."""
-    tips = blade_point(goal, blade_length) - blade_point(tool, blade_length)
-    return join(tips, displacement(tool, goal)[3:])
-
-
-@kernel
 def _steer(
-    aim: Array, hand: Array, planned: Array, error: Array, scale: float, gain: float, give: float
-) -> Array:
-    step = displacement(aim, hand)
+    aim: Array,
+    hand: Array,
+    plan: tuple[Array, Array],
+    sight: tuple[Array, Array],
+    blade_length: float,
+    scale: float,
+    gain: float,
+    give: float,
+) -> float:
+    """Moves `aim`, and returns how far off the tool looks. People watch the tips, not the hinge."""
+    (last_goal, goal), (seen_goal, seen_tool) = plan, sight
+    error, planned, step = (
+        displacement(seen_tool, seen_goal),
+        displacement(last_goal, goal),
+        displacement(aim, hand),
+    )
+    goal_tips, tips = blade_point(seen_goal, blade_length), blade_point(seen_tool, blade_length)
+    for k in range(3):
+        error[k] = goal_tips[k] - tips[k]
     for k in range(6):
         step[k] = give * step[k] + (planned[k] + gain * error[k]) / (scale if k < 3 else 1.0)
-    return displaced(aim, step)
+    for k, value in enumerate(displaced(aim, step)):
+        aim[k] = value
+    return norm(linear(error))
 
 
 def _unsteadiness(person: Person, random: np.random.Generator) -> Iterator[Array]:

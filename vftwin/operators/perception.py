@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vftwin._poses import displaced, join
+from vftwin._poses import displaced
 from vftwin._types import Array
 from vftwin.robots.table import jaws
 from vftwin.task.layout import cutting_pose
@@ -37,6 +37,6 @@ class PerceivedLine:
         """The tool's pose that looks right for a snip ending at `along`, raised by `up`."""
         errors = self._amplitudes * np.cos(self._wave_numbers * along + self._phases).sum(axis=1)
         placed = cutting_pose(self._phantom, along, errors[0], up + errors[1])
-        turned = displaced(placed, join(np.zeros(3), errors[2:]))
+        turned = displaced(placed, np.array([0.0, 0.0, 0.0, *errors[2:]]))
         turned[:3] += blade_point(placed, jaws().length) - blade_point(turned, jaws().length)
         return turned

@@ -7,8 +7,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from vftwin._poses import displaced, displacement, norm
+from vftwin._poses import displaced, displacement
 from vftwin._types import Array
+from vftwin._vectors import norm
 from vftwin.backend import Hand
 from vftwin.control.state import RATE
 from vftwin.operators.limb import Limb, sight_length

@@ -14,10 +14,7 @@ class ScriptedTeacher(ScriptedOperator):
     _stream = 2
 
     def _script(self) -> Script:
-        first, count = (
-            self._line.start + self._phantom.snip_length,
-            self._scenario.fixture.via_points,
-        )
-        for along in np.linspace(first, self._line.end, count):
+        first = self._line.start + self._phantom.snip_length
+        for along in np.linspace(first, self._line.end, self._scenario.fixture.via_points):
             yield from self._line_up(along)
             self.marks += 1

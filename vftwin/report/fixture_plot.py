@@ -7,6 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.mplot3d import Axes3D
 from scipy.spatial.transform import Rotation
 
+from vftwin._polylines import arc_lengths
 from vftwin._types import Array
 from vftwin.fixtures import Fixture
 from vftwin.fixtures._stiffness import relative_stiffness
@@ -105,8 +106,7 @@ def _frame_view(axes: Axes3D, low: Array, high: Array) -> None:
 
 
 def _draw_stiffness(axes: Axes, fixture: Fixture) -> None:
-    along = _MM * np.linalg.norm(np.diff(fixture.position, axis=0), axis=1).cumsum()
-    along, label = np.concatenate([[0.0], along]), "Distance along the path (mm)"
+    along, label = _MM * arc_lengths(fixture.position), "Distance along the path (mm)"
     if along[-1] < 0.1:  # A turn on the spot.
         along, label = np.arange(len(fixture), dtype=float), "Step"
     styles = (("position", _PATH, "-"), ("rotation", _ROTATION, "--"))

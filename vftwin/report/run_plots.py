@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 from scipy.spatial.distance import cdist
 
+from vftwin._polylines import arc_lengths
 from vftwin._types import Array
 from vftwin.envs.summary import net_work
 from vftwin.envs.trace import POSE, WRENCH
@@ -111,7 +112,7 @@ def arms_figure(trial: Trial) -> Figure:
 def _along_the_fixture(trial: Trial, rows: slice) -> Array:
     """The arc length of the first fixture's point that is nearest the tool."""
     path = trial.fixtures[0].position
-    arc = np.concatenate([[0], np.linalg.norm(np.diff(path, axis=0), axis=1).cumsum()])
+    arc = arc_lengths(path)
     even = np.linspace(0, arc[-1], 500)
     points = np.column_stack([np.interp(even, arc, axis) for axis in path.T])
     return even[cdist(trial.trace.select("right_psm_", POSE[:3])[rows], points).argmin(axis=1)]

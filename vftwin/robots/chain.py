@@ -5,47 +5,63 @@ import math
 import numpy as np
 
 from vftwin._jit import kernel
-from vftwin._poses import axis, compose, conjugate, cross, dot, rotate
 from vftwin._types import Array
+from vftwin._vectors import (
+    Quaternion,
+    Vector,
+    angular,
+    axis,
+    conjugate,
+    cross,
+    dot,
+    linear,
+    minus,
+    multiply,
+    orientation,
+    plus,
+    rotate,
+)
 from vftwin.robots.table import Links
 
 GRAVITY = 9.81
+_NO_TURN = (0.0, 0.0, 0.0)
 
 
 @kernel
-def joint_pose(link: np.void, position: float) -> Array:
+def joint_pose(link: np.void, position: float) -> tuple[Vector, Quaternion]:
     """A link's pose in its parent: Rx(alpha) Tx(a) Rz(offset + q) Tz(d)."""
     slide = position * link["prismatic"]
     d, half_turn = link["d"] + slide, (link["offset"] + position - slide) / 2
-    sin_x, cos_x = math.sin(link["alpha"] / 2), math.cos(link["alpha"] / 2)
+    sin_x, cos_x = link["sin_half_alpha"], link["cos_half_alpha"]
     sin_z, cos_z = math.sin(half_turn), math.cos(half_turn)
-    y, z = -d * math.sin(link["alpha"]), d * math.cos(link["alpha"])
-    return np.array((link["a"], y, z, sin_x * cos_z, -sin_x * sin_z, cos_x * sin_z, cos_x * cos_z))
+    origin = (link["a"], -d * 2 * sin_x * cos_x, d * (cos_x * cos_x - sin_x * sin_x))
+    return origin, (sin_x * cos_z, -sin_x * sin_z, cos_x * sin_z, cos_x * cos_z)
 
 
 @kernel
 def link_poses(links: Links, joints: Array) -> Array:
     poses = np.empty((len(links), 7))
-    pose = np.array((0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0))
+    position, turn = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 1.0)
     for i in range(len(links)):
-        pose = compose(pose, joint_pose(links[i], joints[i]))
-        for k in range(7):
-            poses[i, k] = pose[k]
+        origin, own_turn = joint_pose(links[i], joints[i])
+        position, turn = plus(position, rotate(turn, origin)), multiply(turn, own_turn)
+        for k, value in enumerate(position + turn):
+            poses[i, k] = value
     return poses
 
 
 @kernel
-def joint_twists(links: Links, poses: Array, point: Array) -> Array:
+def joint_twists(links: Links, poses: Array, point: Vector) -> Array:
     """The transposed Jacobian at `point`: row i is the twist there for a unit speed of joint i."""
-    twists = np.zeros((len(links), 6))
+    twists = np.empty((len(links), 6))
     for i in range(len(links)):
         direction = axis(poses[i], 2)
-        swing = cross(direction, point - poses[i, :3])
-        for k in range(3):
-            if links[i]["prismatic"]:
-                twists[i, k] = direction[k]
-            else:
-                twists[i, k], twists[i, 3 + k] = swing[k], direction[k]
+        if links[i]["prismatic"]:
+            twist = direction + _NO_TURN
+        else:
+            twist = cross(direction, minus(point, linear(poses[i]))) + direction
+        for k, value in enumerate(twist):
+            twists[i, k] = value
     return twists
 
 
@@ -55,10 +71,10 @@ def gravity_torque(links: Links, poses: Array, last_twists: Array) -> Array:
     torque = np.empty(len(links))
     weight, moment_x, moment_y = 0.0, 0.0, 0.0
     for i in range(len(links) - 1, -1, -1):
-        com = rotate(poses[i, 3:], links[i]["com"].copy())
+        x, y, _ = _lever(links, poses, i)
         weight += GRAVITY * links[i]["mass"]
-        moment_x += GRAVITY * links[i]["mass"] * (poses[i, 1] + com[1] - poses[-1, 1])
-        moment_y -= GRAVITY * links[i]["mass"] * (poses[i, 0] + com[0] - poses[-1, 0])
+        moment_x += GRAVITY * links[i]["mass"] * y
+        moment_y -= GRAVITY * links[i]["mass"] * x
         twist = last_twists[i]
         torque[i] = twist[2] * weight + twist[3] * moment_x + twist[4] * moment_y
     return torque
@@ -71,17 +87,23 @@ def mass_matrix(links: Links, poses: Array, last_twists: Array) -> Array:
     matrix = np.zeros((count, count))
     weighted = np.empty((count, 6))
     for body in range(count):
-        link = links[body]
-        lever = rotate(poses[body, 3:], link["com"].copy())
-        for k in range(3):
-            lever[k] += poses[body, k] - poses[-1, k]
-        to_body = conjugate(poses[body, 3:])
+        link, lever = links[body], _lever(links, poses, body)
+        to_body = conjugate(orientation(poses[body]))
         for i in range(body + 1):
-            swing, spin = cross(last_twists[i, 3:], lever), rotate(to_body, last_twists[i, 3:])
+            turning = angular(last_twists[i])
+            speed = plus(linear(last_twists[i]), cross(turning, lever))
+            spin = rotate(to_body, turning)
             for k in range(3):
-                weighted[i, k] = (last_twists[i, k] + swing[k]) * math.sqrt(link["mass"])
+                weighted[i, k] = speed[k] * math.sqrt(link["mass"])
                 weighted[i, 3 + k] = spin[k] * math.sqrt(link["inertia"][k])
             for j in range(i + 1):
                 matrix[i, j] += dot(weighted[i], weighted[j])
                 matrix[j, i] = matrix[i, j]
     return matrix
+
+
+@kernel
+def _lever(links: Links, poses: Array, index: int) -> Vector:
+    """From the last link's origin to a link's centre of mass."""
+    centre = rotate(orientation(poses[index]), linear(links[index]["com"]))
+    return plus(centre, minus(linear(poses[index]), linear(poses[-1])))

@@ -8,6 +8,7 @@ from vftwin._errors import InputError
 from vftwin._jit import kernel
 from vftwin._poses import compose, displacement, rotate_both
 from vftwin._types import Array
+from vftwin._vectors import linear, orientation
 from vftwin.robots.chain import gravity_torque, joint_twists, link_poses, mass_matrix
 from vftwin.robots.table import ArmModel, Links
 
@@ -21,14 +22,13 @@ def mtm_terms(links: Links, joints: Array, base: Array) -> tuple[Array, Array, A
     """The tip's pose and 6×7 Jacobian in the frame that `base` is given in, the mass matrix, and
     the load: the motor torques that merely hold the arm up."""
     poses = link_poses(links, joints)
-    twists = joint_twists(links, poses, poses[-1, :3])
+    twists = joint_twists(links, poses, linear(poses[-1]))
     load = gravity_torque(links, poses, twists)
     jacobian = np.empty((6, len(links)))
     for i in range(len(links)):
         load[i] += _bias(links[i], joints[i])
-        column = rotate_both(base[3:], twists[i])
-        for k in range(6):
-            jacobian[k, i] = column[k]
+        for k, value in enumerate(rotate_both(orientation(base), twists[i])):
+            jacobian[k, i] = value
     return compose(base, poses[-1]), jacobian, mass_matrix(links, poses, twists), load
 
 

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from vftwin._jit import kernel
-from vftwin._poses import axis, compose, cross, dot, inverse, norm
+from vftwin._poses import compose, inverse
 from vftwin._types import Array
+from vftwin._vectors import axis, cross, dot, linear, minus, norm, times
 from vftwin.robots.chain import link_poses
 from vftwin.robots.frames import psm_base_in_camera
 from vftwin.robots.table import Links, arm_model, least_insertion
@@ -16,13 +17,13 @@ from vftwin.robots.table import Links, arm_model, least_insertion
 def psm_joints(links: Links, tip_in_base: Array, previous_roll: float) -> Array:
     """Inverse kinematics, whatever the limits. The roll takes the turn nearest the previous one."""
     x, y, z = axis(tip_in_base, 0), axis(tip_in_base, 1), axis(tip_in_base, 2)
-    position = tip_in_base[:3]
+    position = linear(tip_in_base)
     # The last link is normal to the jaws' hinge, in the plane of the hinge and the remote centre.
     last_link = cross(x, cross(position, x))
-    last_link = last_link * (1 / norm(last_link))
-    wrist = position - last_link * links[5]["a"]
+    last_link = times(last_link, 1 / norm(last_link))
+    wrist = minus(position, times(last_link, links[5]["a"]))
     reach = norm(wrist)
-    shaft = wrist * (1 / reach)
+    shaft = times(wrist, 1 / reach)
 
     joints = np.zeros(6)
     joints[0] = math.atan2(shaft[0], -shaft[2])

@@ -17,6 +17,7 @@ Links: TypeAlias = NDArray[np.void]
 _LINK = np.dtype(
     [(name, float) for name in ("alpha", "a", "d", "offset", "prismatic", "lower", "upper")]
     + [(name, float) for name in ("effort", "mass", "viscous", "coulomb")]
+    + [(name, float) for name in ("sin_half_alpha", "cos_half_alpha")]
     + [("com", float, 3), ("inertia", float, 3), ("servo", float, 2)]
     + [("bias", float, 6), ("bias_range", float, 2)]
 )
@@ -76,6 +77,8 @@ def _record(joint: dict[str, Any]) -> tuple[Any, ...]:
     alpha, a, d, offset = joint["dh"]
     derived = {
         "alpha": alpha * np.pi / 2,
+        "sin_half_alpha": np.sin(alpha * np.pi / 4),
+        "cos_half_alpha": np.cos(alpha * np.pi / 4),
         "a": a,
         "d": d,
         "offset": offset * np.pi / 2,

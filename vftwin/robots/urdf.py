@@ -32,7 +32,7 @@ def urdf_text(name: str) -> str:
     parent = "base"
     for child, link in zip(model.joint_names, model.links, strict=True):
         kind = "prismatic" if link["prismatic"] else "revolute"
-        joint = _add_joint(robot, kind, parent, child, joint_pose(link, 0.0))
+        joint = _add_joint(robot, kind, parent, child, np.concatenate(joint_pose(link, 0.0)))
         _add_motion(joint, (0, 0, 1), link["lower"], link["upper"], link["effort"])
         _add_link(robot, child, shapes[child], link["mass"], link["com"], link["inertia"])
         parent = child

@@ -9,6 +9,8 @@ from typing import Any
 
 from vftwin._files.shipped import MODELS
 
+_CLOSED = -1
+
 
 @contextmanager
 def _silenced_stderr() -> Iterator[None]:
@@ -35,13 +37,15 @@ class World:
     Unlike PyBullet's own `BulletClient` it prints nothing, and binds each function only once.
     """
 
+    client = _CLOSED
+
     def __init__(self) -> None:
-        self._client: int | None = pybullet.connect(pybullet.DIRECT)
+        self.client = pybullet.connect(pybullet.DIRECT)
 
     def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or self._client is None:
+        if name.startswith("_") or self.client == _CLOSED:
             raise AttributeError(f"no {name}: the simulation is closed")
-        bound = partial(getattr(pybullet, name), physicsClientId=self._client)
+        bound = partial(getattr(pybullet, name), physicsClientId=self.client)
         setattr(self, name, bound)
         return bound
 
@@ -55,12 +59,17 @@ class World:
             self.setJointMotorControl2(body, joint, pybullet.VELOCITY_CONTROL, force=0)
         return body
 
+    def ignore_contact(self, body: int) -> None:
+        """Its links have no collision shapes, yet Bullet would test them against each other."""
+        for link in range(-1, self.getNumJoints(body)):
+            self.setCollisionFilterGroupMask(body, link, 0, 0)
+
     def close(self) -> None:
         # Client numbers are reused: a function bound to this one could reach another world.
-        client = self._client
+        client = self.client
         self.__dict__.clear()
-        self._client = None
-        if client is not None:
+        self.client = _CLOSED
+        if client != _CLOSED:
             pybullet.disconnect(client)
 
     def __del__(self) -> None:

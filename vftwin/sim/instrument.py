@@ -3,111 +3,135 @@
 import numpy as np
 
 from vftwin._jit import kernel
-from vftwin._poses import axis, compose, conjugate, dot, rotate
+from vftwin._poses import compose, inverse
 from vftwin._types import Array
+from vftwin._vectors import (
+    Numbers,
+    Vector,
+    axis,
+    conjugate,
+    dot,
+    linear,
+    orientation,
+    plus,
+    rotate,
+    times,
+)
 from vftwin.robots.chain import gravity_torque, joint_twists, link_poses
-from vftwin.robots.psm import Psm
+from vftwin.robots.psm import Psm, psm_joints, psm_pose
 from vftwin.robots.table import Links, jaws
-from vftwin.sim.bullet import World, pybullet
+from vftwin.sim.bullet import World
+from vftwin.sim.joints import Joints
 from vftwin.task.tissue import Load
 
 PSM_JOINTS = [0, 1, 2, 3, 4, 5, 7, 8]  # 6 is the fixed tip; the blades come last.
-_ROLL = 3
+_ROLL, _FIRST_BLADE = 3, 6
+# A record for each joint. `reaction` is the tissue's torque; on a blade, its resistance.
+_SERVO = np.dtype(
+    [(name, float) for name in ("stiffness", "damping", "effort", "goal", "weight", "reaction")]
+)
 
 
 class Instrument:
     """Call `sense` and `bear` once a tick, and `drive` before each physics step.
 
     Attributes:
+        joints: Their true state.
         pose, jaw: Measured at the last `sense`; the pose is in the camera frame.
         setpoint: The pose of the joints' goals, which stay within the limits.
     """
 
     def __init__(self, world: World, side: str) -> None:
-        self.kinematics = Psm(side)
+        self.kinematics = psm = Psm(side)
         self.body = world.load_arm("psm")
-        self._world = world
-        links, blade = self.kinematics.model.links, jaws()
-        arm_servos = np.column_stack([links["servo"], links["effort"]])
-        self._servos = np.vstack([arm_servos, *[(*blade.servo, blade.effort)] * 2])
-        self._links = links.copy()
-        self._links["mass"][-1] += 2 * blade.mass
+        self.joints = Joints(world, self.body, PSM_JOINTS)
+        links, blade = psm.model.links.copy(), jaws()
+        links["mass"][-1] += 2 * blade.mass
+        links["lower"], links["upper"] = psm.lower, psm.upper
+        self._arm = (links, psm.base_in_camera, psm.model.tip_in_last_link)
+        self._servos = np.zeros(len(PSM_JOINTS), _SERVO)
+        gains = np.vstack([links["servo"], blade.servo, blade.servo])
+        self._servos["stiffness"], self._servos["damping"] = gains.T
+        self._servos["effort"] = [*links["effort"], blade.effort, blade.effort]
+        self._goals = self._servos["goal"]
+        self._torque = np.zeros(len(PSM_JOINTS))
 
     def reset(self, pose: Array) -> None:
-        self._goals = np.zeros(8)
+        self._goals[:] = 0.0
         self.move_to(pose)
         self.open_to(jaws().opening)
-        for index, goal in zip(PSM_JOINTS, self._goals, strict=True):
-            self._world.resetJointState(self.body, index, goal, 0.0)
+        self.joints.place(self._goals)
         self.sense()
 
     def move_to(self, pose: Array) -> None:
-        psm = self.kinematics
-        wanted = psm.joints(pose, self._goals[_ROLL])
-        self._goals[:6] = np.minimum(np.maximum(wanted, psm.lower), psm.upper)
-        self.setpoint = psm.pose(self._goals[:6])
+        self.setpoint = _set_goals(*self._arm, pose, self._servos)
 
     def open_to(self, jaw: float) -> None:
         """A negative goal squeezes."""
-        self._goals[6:] = jaw / 2
+        self._goals[-2] = self._goals[-1] = jaw / 2
 
     def sense(self) -> None:
-        self._fresh_state: Array | None = self._read()
-        positions = self._fresh_state[0]
-        self.joints, self.jaw = positions[:6], float(positions[6] + positions[7])
-        self.pose = self.kinematics.pose(self.joints)
+        positions = self.joints.positions
+        self.pose, self.jaw = _pose(*self._arm, positions), positions[-2] + positions[-1]
 
     def bear(self, load: Load) -> None:
-        psm = self.kinematics
-        tip, blade = psm.model.tip_in_last_link, jaws().length
-        self._closing_torque = load.closing_torque
-        self._weight, self._reaction = _static_torques(
-            self._links, self.joints, psm.base_in_camera, tip, blade, load.force
-        )
+        _set_loads(*self._arm, self.joints.positions, jaws().length, *load, self._servos)
 
     def drive(self) -> None:
-        state = self._read() if self._fresh_state is None else self._fresh_state
-        self._fresh_state = None
-        torque = _servo_torques(
-            self._servos, self._goals, state, self._weight, self._reaction, self._closing_torque
-        )
-        self._world.setJointMotorControlArray(
-            self.body, PSM_JOINTS, pybullet.TORQUE_CONTROL, forces=torque.tolist()
-        )
-
-    def _read(self) -> Array:
-        joints, speeds, _, _ = zip(*self._world.getJointStates(self.body, PSM_JOINTS), strict=True)
-        return np.array((joints, speeds))
+        joints = self.joints
+        _servo_torques(self._servos, joints.positions, joints.speeds, self._torque)
+        joints.apply(self._torque)
 
 
 @kernel
-def _static_torques(
-    links: Links, joints: Array, base: Array, tip: Array, blade_length: float, force: Array
-) -> tuple[Array, Array]:
-    """The torques that carry the arm's weight, and those that a force at the tips exerts."""
-    poses = link_poses(links, joints)
-    weight = gravity_torque(links, poses, joint_twists(links, poses, poses[-1, :3]))
+def _pose(links: Links, base: Array, tip: Array, positions: Numbers) -> Array:
+    return psm_pose(links, base, tip, np.array(positions))
+
+
+@kernel
+def _set_goals(links: Links, base: Array, tip: Array, pose: Array, servos: Links) -> Array:
+    """As near to `pose` as the limits allow. Returns the pose that the goals give."""
+    goals = psm_joints(links, compose(inverse(base), pose), servos[_ROLL]["goal"])
+    for i in range(len(links)):
+        goals[i] = servos[i]["goal"] = min(max(goals[i], links[i]["lower"]), links[i]["upper"])
+    return psm_pose(links, base, tip, goals)
+
+
+@kernel
+def _set_loads(
+    links: Links,
+    base: Array,
+    tip: Array,
+    positions: Numbers,
+    blade_length: float,
+    force: Vector,
+    closing_torque: float,
+    servos: Links,
+) -> None:
+    """The torques that carry the arm's weight, and those that the tissue exerts."""
+    poses = link_poses(links, np.array(positions))
+    weight = gravity_torque(links, poses, joint_twists(links, poses, linear(poses[-1])))
     tool = compose(poses[-1], tip)
-    at_tips = joint_twists(links, poses, tool[:3] + axis(tool, 2) * blade_length)
-    reaction, force_in_base = np.empty(6), rotate(conjugate(base[3:]), force)
-    for i in range(6):
-        reaction[i] = dot(at_tips[i, :3], force_in_base)
-    return weight, reaction
+    at_tips = joint_twists(links, poses, plus(linear(tool), times(axis(tool, 2), blade_length)))
+    force_in_base = rotate(conjugate(orientation(base)), force)
+    for i in range(len(servos)):
+        if i < _FIRST_BLADE:
+            servos[i]["weight"] = weight[i]
+            servos[i]["reaction"] = dot(linear(at_tips[i]), force_in_base)
+        else:
+            servos[i]["reaction"] = closing_torque
 
 
 @kernel
-def _servo_torques(
-    servos: Array, goals: Array, state: Array, weight: Array, reaction: Array, resistance: float
-) -> Array:
-    torque = np.empty(8)
-    for i in range(8):
-        stiffness, damping, effort = servos[i, 0], servos[i, 1], servos[i, 2]
-        spring = stiffness * (goals[i] - state[0, i])
-        if i < 6:
-            motor = weight[i] + spring - damping * state[1, i]
-            torque[i] = min(max(motor, -effort), effort) + reaction[i]
+def _servo_torques(servos: Links, positions: Numbers, speeds: Numbers, torque: Array) -> None:
+    for i in range(len(servos)):
+        servo = servos[i]
+        spring, effort = servo["stiffness"] * (servo["goal"] - positions[i]), servo["effort"]
+        damper = servo["damping"] * speeds[i]
+        if i < _FIRST_BLADE:
+            motor = servo["weight"] + spring - damper
+            torque[i] = min(max(motor, -effort), effort) + servo["reaction"]
         else:
             # Tissue between the blades is like friction: it opposes closing, and never opens them.
             spring = min(max(spring, -effort), effort)
-            torque[i] = spring + min(resistance, max(-spring, 0.0)) - damping * state[1, i]
-    return torque
+            torque[i] = spring + min(servo["reaction"], max(-spring, 0.0)) - damper

@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from vftwin._errors import InputError
-from vftwin._poses import compose, displacement, norm
+from vftwin._poses import compose, displacement
 from vftwin._types import Array
+from vftwin._vectors import norm
 from vftwin.backend import Hand
 from vftwin.control.state import PERIOD, ArmState
 from vftwin.control.teleoperation import couple
-from vftwin.robots.mtm import PLATFORM, mtm_joints, mtm_terms
+from vftwin.robots.mtm import mtm_joints, mtm_terms
 from vftwin.robots.table import jaws
 from vftwin.sim.bullet import World
 from vftwin.sim.hand_controller import HandController
@@ -20,8 +21,8 @@ from vftwin.task.scenario import Scenario
 _PARALLEL = np.array([0.0, 0.0, 0.0, 1.0])  # Display and camera axes.
 _ALIGNED = math.radians(5)
 _SQUEEZE = math.radians(10)  # How far past closed the jaws' goal is, for a gripper pressed shut.
-_JAW_RATE, _ENGAGING_JAW_RATE, _JAW_CAUGHT_UP = np.radians([480.0, 24.0, 2.0])
-_ARM_ENCODER_RATIO = 20
+_JAW_RATE, _ENGAGING_JAW_RATE, _JAW_CAUGHT_UP = map(math.radians, (480, 24, 2))
+_COUNTS_PER_WRIST_STEP = np.array([20, 20, 20, 1, 1, 1, 1])
 
 
 class Pair:
@@ -34,9 +35,10 @@ class Pair:
         self.mtm = HandController(world, side, scenario)
         self.psm = Instrument(world, side)
         self.scale = scenario.teleoperation.scale
-        self._camera_in_frame = scenario.camera_in_frame
-        self._encoder_steps = np.full(7, scenario.simulation.encoder_resolution)
-        self._encoder_steps[:PLATFORM] /= _ARM_ENCODER_RATIO
+        is_turned = any(scenario.teleoperation.base_rotation_deg)
+        self._camera_in_frame = scenario.camera_in_frame if is_turned else None
+        resolution = scenario.simulation.encoder_resolution
+        self._encoder_steps = resolution / _COUNTS_PER_WRIST_STEP if resolution else None
         self._tool_start = start
         for pose in (start, middle):
             if reason := self.psm.kinematics.why_unreachable(pose[:3], pose[3:]):
@@ -91,27 +93,25 @@ class Pair:
 
     def report(self) -> ArmState:
         """What the robot would publish. Call it once a tick."""
-        mtm, speeds = self.mtm, self.mtm.speeds
-        pose, jacobian, mass_matrix, load = mtm.pose, mtm.jacobian, mtm.mass_matrix, mtm.load
-        if self._encoder_steps[0]:
-            joints = np.round(mtm.joints / self._encoder_steps) * self._encoder_steps
-            pose, jacobian, mass_matrix, load = mtm_terms(mtm.model.links, joints, mtm.base)
-            error = joints - mtm.joints
-            if self._encoder_error is not None:  # Speeds are differences of counts.
-                speeds = speeds + (error - self._encoder_error) / PERIOD
-            self._encoder_error = error
-        return ArmState(
-            mtm_pose=pose,
-            mtm_twist=jacobian @ speeds,
-            mtm_jacobian=jacobian,
-            mtm_mass_matrix=mass_matrix,
-            mtm_spare_torque=mtm.model.links["effort"] - np.abs(load),
-            psm_pose=compose(self._camera_in_frame, self.psm.pose),
-            psm_setpoint=compose(self._camera_in_frame, self.psm.setpoint),
-            jaw=self.psm.jaw,
-            scale=self.scale,
-            following=self.following,
-        )
+        mtm, psm = self.mtm, self.psm
+        hand = (mtm.pose, mtm.twist, mtm.jacobian, mtm.mass_matrix, mtm.spare_torque)
+        tool = (psm.pose, psm.setpoint)
+        if self._encoder_steps is not None:
+            hand = self._as_counted(self._encoder_steps)
+        if (camera := self._camera_in_frame) is not None:
+            tool = (compose(camera, psm.pose), compose(camera, psm.setpoint))
+        return ArmState(*hand, *tool, psm.jaw, self.scale, self.following)
+
+    def _as_counted(self, steps: Array) -> tuple[Array, Array, Array, Array, Array]:
+        """The MTM's part of the report, through encoders that count in these steps."""
+        links, true = self.mtm.model.links, self.mtm.joints
+        joints, speeds = np.round(true.positions / steps) * steps, np.array(true.speeds)
+        error = joints - true.positions
+        if self._encoder_error is not None:  # Speeds are differences of counts.
+            speeds += (error - self._encoder_error) / PERIOD
+        self._encoder_error = error
+        pose, jacobian, mass_matrix, load = mtm_terms(links, joints, self.mtm.base)
+        return pose, jacobian @ speeds, jacobian, mass_matrix, links["effort"] - np.abs(load)
 
     def _aligned(self) -> bool:
         locked = self.mtm.locked_pose

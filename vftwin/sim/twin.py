@@ -46,6 +46,8 @@ class Twin(Backend):
             for side, poses in working_poses(scenario, self.phantom).items()
         }
         self._arms = [arm for pair in self.pairs.values() for arm in (pair.mtm, pair.psm)]
+        for arm in self._arms:
+            self._world.ignore_contact(arm.body)
 
     def reset(self, seed: int) -> None:
         self.tissue = Tissue(self.scenario, self.phantom)
@@ -83,6 +85,8 @@ class Twin(Backend):
             for arm in self._arms:
                 arm.drive()
             self._world.stepSimulation()
+            for arm in self._arms:
+                arm.joints.read()
         self._tick += 1
         for pair in self.pairs.values():
             pair.sense()

@@ -13,7 +13,7 @@ from vftwin.study.workers import WORKER_DIED, Task, attempt
 try:
     import distributed
 except ImportError as error:
-    raise MissingDependency("--scheduler needs Dask: pip install 'vftwin[dask]'") from error
+    raise MissingDependency("--scheduler needs Dask: pip install distributed") from error
 
 _CONNECTION_TIMEOUT = 10.0  # s
 _RECOUNT_PERIOD = 2.0  # s; workers come and go.

@@ -8,13 +8,17 @@ from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
 from vftwin._jit import kernel
-from vftwin._poses import axis, cross, displaced, displacement, dot, norm
+from vftwin._polylines import arc_lengths
+from vftwin._poses import displaced, displacement
 from vftwin._types import Array
+from vftwin._vectors import Vector, axis, cross, dot, linear, minus, norm, plus, times
 from vftwin.robots.frames import ROOM_IN_DISPLAY
 from vftwin.robots.table import jaws
 from vftwin.task.scenario import Scenario
 
 _LINE_SPACING = 0.0005
+# The rows of a phantom's shape, for compiled code. The extent is half its size, then its curvature.
+_CENTRE, _RIGHT, _AWAY, _UP, _EXTENT = range(5)
 
 
 class Place(NamedTuple):
@@ -35,13 +39,14 @@ class Phantom:
         self.half_size = np.array(settings.size_mm) * 0.5e-3
         self.layer_depths = (np.cumsum(settings.layers_mm) * 1e-3).tolist()
         self.curvature = 1e3 / settings.dome_radius_mm if settings.dome_radius_mm else 0.0
+        self._shape = np.vstack([self.centre, self.axes, [*self.half_size, self.curvature]])
         self._tilt = math.radians(scenario.tool.tilt_deg)
         self.cutting_depth = scenario.tool.depth_mm * 1e-3
         # The stretch of blade that is inside the tissue, measured along the line.
         self.snip_length = self.cutting_depth / math.tan(self._tilt)
 
         self.line = self._evenly_spaced(np.array(scenario.line_mm) * 1e-3)
-        self.length = float(np.linalg.norm(np.diff(self.line, axis=0), axis=1).sum())
+        self.length = float(arc_lengths(self.line)[-1])
         tangents = np.gradient(self.line, axis=0, edge_order=2)
         normals = np.array([self.normal_at(point) for point in self.line])
         lefts = np.cross(normals, tangents)
@@ -56,16 +61,18 @@ class Phantom:
         return self.centre + right_away @ self.axes[:2] - drop * self.axes[2]
 
     def normal_at(self, point: Array) -> Array:
-        return _height_and_normal(self.centre, self.axes[2], self.curvature, point)[1]
+        return np.array(_height_and_normal(self._shape, linear(point))[1])
 
     def depth_of(self, point: Array) -> float:
         """How far below the surface the point is; −inf beside the phantom."""
-        return _depth(self.centre, self.axes, self.half_size, self.curvature, point)
+        return _depth_and_normal(self._shape, linear(point))[0]
+
+    def at_blade(self, tool: Array, distance: float) -> tuple[float, Vector]:
+        """The depth and the normal at a `blade_point`."""
+        return _at_blade(self._shape, tool, distance)
 
     def locate(self, point: Array) -> Place:
-        height, normal = _height_and_normal(self.centre, self.axes[2], self.curvature, point)
-        along, across = _along_and_across(self.line, self.length, point - height * normal, normal)
-        return Place(along, across, -height)
+        return Place(*_locate(self._shape, self.line, self.length, point))
 
     def away_from_line(self, point: Array) -> Array:
         """The unit vector from the line's nearest point toward `point`."""
@@ -84,14 +91,13 @@ class Phantom:
         return np.array([*((0.0, across, -depth) - jaws().length * blades), *turn.as_quat()])
 
     def _evenly_spaced(self, marks: Array) -> Array:
-        chords = np.concatenate([[0], np.linalg.norm(np.diff(marks, axis=0), axis=1).cumsum()])
+        chords = arc_lengths(marks)
         curve, dense = CubicSpline(chords, marks), np.linspace(0, chords[-1], 4000)
 
         def on_surface(parameters: Array) -> Array:
             return self.surface_point(np.clip(curve(parameters), -self.half_size, self.half_size))
 
-        steps = np.linalg.norm(np.diff(on_surface(dense), axis=0), axis=1)
-        arc = np.concatenate([[0], steps.cumsum()])
+        arc = arc_lengths(on_surface(dense))
         even = np.linspace(0, arc[-1], math.ceil(arc[-1] / _LINE_SPACING) + 1)
         return on_surface(np.interp(even, arc, dense))
 
@@ -99,45 +105,52 @@ class Phantom:
 @kernel
 def blade_point(tool: Array, distance: float) -> Array:
     """The point that lies `distance` from the hinge, along the closed blades."""
-    return tool[:3] + axis(tool, 2) * distance
+    return np.array(plus(linear(tool), times(axis(tool, 2), distance)))
 
 
 @kernel
-def _height_and_normal(
-    centre: Array, up: Array, curvature: float, point: Array
-) -> tuple[float, Array]:
+def _height_and_normal(shape: Array, point: Vector) -> tuple[float, Vector]:
     """Written so that a plane is the sphere of no curvature."""
-    offset = point - centre
-    outward = up + offset * curvature
+    offset, up, curvature = (
+        minus(point, linear(shape[_CENTRE])),
+        linear(shape[_UP]),
+        shape[_EXTENT, 2],
+    )
+    outward = plus(up, times(offset, curvature))
     scale = norm(outward)
     height = (2 * dot(offset, up) + curvature * dot(offset, offset)) / (1 + scale)
-    return height, outward * (1 / scale)
+    return height, times(outward, 1 / scale)
 
 
 @kernel
-def _depth(centre: Array, axes: Array, half_size: Array, curvature: float, point: Array) -> float:
-    offset = point - centre
-    if abs(dot(offset, axes[0])) > half_size[0] or abs(dot(offset, axes[1])) > half_size[1]:
-        return -math.inf
-    return -_height_and_normal(centre, axes[2], curvature, point)[0]
+def _depth_and_normal(shape: Array, point: Vector) -> tuple[float, Vector]:
+    height, normal = _height_and_normal(shape, point)
+    offset = minus(point, linear(shape[_CENTRE]))
+    right, away = dot(offset, linear(shape[_RIGHT])), dot(offset, linear(shape[_AWAY]))
+    is_beside = abs(right) > shape[_EXTENT, 0] or abs(away) > shape[_EXTENT, 1]
+    return -math.inf if is_beside else -height, normal
 
 
 @kernel
-def _along_and_across(
-    line: Array, length: float, point: Array, normal: Array
-) -> tuple[float, float]:
+def _at_blade(shape: Array, tool: Array, distance: float) -> tuple[float, Vector]:
+    return _depth_and_normal(shape, linear(blade_point(tool, distance)))
+
+
+@kernel
+def _locate(shape: Array, line: Array, length: float, point: Array) -> tuple[float, float, float]:
+    height, normal = _height_and_normal(shape, linear(point))
+    on_surface = minus(linear(point), times(normal, height))
     segments = len(line) - 1
     nearest, least = 0, math.inf
     for i in range(segments):
-        squared = 0.0
-        for k in range(3):
-            squared += (point[k] - (line[i, k] + line[i + 1, k]) / 2) ** 2
-        if squared < least:
-            nearest, least = i, squared
-    segment, offset = line[nearest + 1] - line[nearest], point - line[nearest]
+        gap = minus(on_surface, times(plus(linear(line[i]), linear(line[i + 1])), 0.5))
+        if dot(gap, gap) < least:
+            nearest, least = i, dot(gap, gap)
+    start = linear(line[nearest])
+    segment, offset = minus(linear(line[nearest + 1]), start), minus(on_surface, start)
     share = dot(offset, segment) / dot(segment, segment)
     left = cross(normal, segment)
-    return (nearest + share) * length / segments, dot(offset, left) / norm(left)
+    return (nearest + share) * length / segments, dot(offset, left) / norm(left), -height
 
 
 @kernel

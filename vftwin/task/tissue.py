@@ -4,10 +4,9 @@ import math
 from bisect import bisect_left
 from typing import NamedTuple
 
-import numpy as np
-
-from vftwin._poses import compose, displacement, dot, norm
+from vftwin._poses import compose, displacement
 from vftwin._types import Array
+from vftwin._vectors import Vector, dot, linear, norm, times
 from vftwin.robots.table import jaws
 from vftwin.task.cut import Cut
 from vftwin.task.phantom import Phantom, blade_point
@@ -22,8 +21,17 @@ _GRIP_HEIGHT = 0.0005
 class Load(NamedTuple):
     """The tissue's reaction on one tool."""
 
-    force: Array  # At the tips, in the camera frame.
+    force: Vector = (0.0, 0.0, 0.0)  # At the tips, in the camera frame.
     closing_torque: float = 0.0  # What each blade must overcome to close further.
+
+
+class _Crossing(NamedTuple):
+    """Where the scissors' edges cross: `reach` from the hinge, and `depth` below the surface."""
+
+    tool: Array
+    jaw: float
+    reach: float
+    depth: float
 
 
 class Tissue:
@@ -36,34 +44,33 @@ class Tissue:
         self._phantom = phantom
         self._settings, self._grasp = scenario.phantom, scenario.grasp
         self._ideal_scissors = phantom.scissors_in_line_frame(0.0, phantom.cutting_depth)
-        self._last_crossing: tuple[float, Array, float] | None = None
+        self._last_crossing: _Crossing | None = None
         self._snipping = False
         self._gripper_was_open = False
 
     def on_scissors(self, time: float, tool: Array, jaw: float) -> Load:
         """Cuts where the edges' crossing, which runs to the tips as they close, is inside it."""
         phantom, blade = self._phantom, jaws().length
-        tips = blade_point(tool, blade)
-        tip_depth = phantom.depth_of(tips)
+        tip_depth, normal = phantom.at_blade(tool, blade)
         if tip_depth <= 0:
             self._last_crossing, self._snipping = None, False
-            return Load(np.zeros(3))
+            return Load()
         if self.cut.first_touch is None:
             self.cut.first_touch = time
 
         reach = blade * (1 - (1 - _OPEN_CROSSING) * min(max(jaw / jaws().opening, 0.0), 1.0))
-        crossing = blade_point(tool, reach)
-        depth = phantom.depth_of(crossing)
-        last, self._last_crossing = self._last_crossing, (jaw, crossing, depth)
+        depth, _ = phantom.at_blade(tool, reach)
+        crossing = _Crossing(tool, jaw, reach, depth)
+        last, self._last_crossing = self._last_crossing, crossing
         inside = 0 < depth <= phantom.layer_depths[-1]
         biting = inside and reach <= blade - self._slip()
-        if last is not None and biting and jaw < last[0] - _LEAST_CLOSING:
-            self._shear(time, tool, last[1], last[2], crossing, depth)
+        if last is not None and biting and jaw < last.jaw - _LEAST_CLOSING:
+            self._shear(time, last, crossing)
         else:
             self._snipping = False
 
         layers = 1 + bisect_left(phantom.layer_depths, depth) if inside else 0
-        push = self._settings.stiffness * tip_depth * phantom.normal_at(tips)
+        push = times(normal, self._settings.stiffness * tip_depth)
         return Load(push, self._settings.cutting_force * layers * reach)
 
     def on_gripper(self, tool: Array, jaw: float) -> Load:
@@ -76,12 +83,13 @@ class Tissue:
             self._gripper_was_open = False
             if self._phantom.depth_of(tips) > -_GRIP_HEIGHT:
                 self.grasped_at = tips
-                self._outward = self._phantom.away_from_line(tips)
+                self._outward = linear(self._phantom.away_from_line(tips))
         if self.grasped_at is None:
             self.tension = 0.0
-            return Load(np.zeros(3))
-        self.tension = self._grasp.stiffness * max(dot(tips - self.grasped_at, self._outward), 0.0)
-        return Load(-self.tension * self._outward)
+            return Load()
+        pulled = dot(tips - self.grasped_at, self._outward)
+        self.tension = self._grasp.stiffness * max(pulled, 0.0)
+        return Load(times(self._outward, -self.tension))
 
     def _slip(self) -> float:
         """Near the tips, slack tissue folds between the blades instead of parting."""
@@ -89,18 +97,15 @@ class Tissue:
             return 0.0
         return self._grasp.slip_mm * 1e-3 * max(1 - self.tension / self._grasp.taut_tension, 0.0)
 
-    def _shear(
-        self, time: float, tool: Array, start: Array, start_depth: float, end: Array, depth: float
-    ) -> None:
-        ideal = compose(
-            self._phantom.line_frame(self._phantom.locate(end).along), self._ideal_scissors
-        )
-        angle_error = norm(displacement(ideal, tool)[3:])
+    def _shear(self, time: float, last: _Crossing, now: _Crossing) -> None:
+        end = blade_point(now.tool, now.reach)
+        on_line = self._phantom.line_frame(self._phantom.locate(end).along)
+        angle_error = norm(displacement(compose(on_line, self._ideal_scissors), now.tool)[3:])
         if not self._snipping:
             self._snipping = True
+            entry = blade_point(last.tool, last.reach)
+            if last.depth < 0:
+                entry = end + (entry - end) * (now.depth / (now.depth - last.depth))
             self.cut.begin_snip()
-            entry = (
-                end + (start - end) * (depth / (depth - start_depth)) if start_depth < 0 else start
-            )
             self.cut.extend_snip(time, entry, angle_error)
         self.cut.extend_snip(time, end, angle_error)

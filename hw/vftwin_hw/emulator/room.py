@@ -5,16 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from vftwin._poses import compose, conjugate, rotate_both
+from vftwin._poses import compose, rotate_both
 from vftwin._types import Array
+from vftwin._vectors import conjugate
 from vftwin.backend import ArmState, Hand
 from vftwin.control.state import RATE
 from vftwin.operators.operator import Operator
 from vftwin.operators.replay import ReplayOperator
 from vftwin.operators.scripted import ScriptedOperator
 from vftwin.operators.teacher import ScriptedTeacher
+from vftwin.robots.table import jaws
 from vftwin.sim.pair import Pair
 from vftwin.sim.twin import Twin
+from vftwin.task.layout import cutting_pose
 from vftwin.task.scenario import Scenario
 from vftwin_hw.emulator.teleoperation import Teleoperation
 
@@ -111,6 +114,7 @@ class Room:
     def _warm_up(self) -> None:
         """Compiled code loads on its first call, which real time cannot wait for."""
         self.reset(0, teaching=False)
+        self.twin.send({}, self._hands)  # While the tools still follow.
         teleoperations = {side: Teleoperation("2.4", lambda *_: None) for side in self.pairs}
         for _ in range(_WARM_UP_TICKS):
             self._hands = self.operator.act(self.twin.scene())
@@ -118,4 +122,13 @@ class Room:
         for side in self.pairs:
             self.measured(side)
             self.pairs[side].inner.take(None, False)
+        self._touch_the_tissue()
         self.reset(0, teaching=False)
+
+    def _touch_the_tissue(self) -> None:
+        tissue, phantom = self.twin.tissue, self.twin.phantom
+        tool = cutting_pose(phantom, phantom.length / 2)
+        for jaw in np.linspace(jaws().opening, 0, 20).tolist():
+            if self._scenario.grasp:
+                tissue.on_gripper(tool, jaw)
+            tissue.on_scissors(0.0, tool, jaw)

@@ -1,13 +1,14 @@
 """The periodic topics of one pair."""
 
 import time
-from collections.abc import Callable, Set
+from collections.abc import Callable, Iterable, Set
 from typing import Any
 
 import numpy as np
 
-from vftwin._poses import compose, conjugate, inverse, quaternion_of, rotate_both
+from vftwin._poses import compose, inverse, rotate_both
 from vftwin._types import Array
+from vftwin._vectors import conjugate, quaternion_of
 from vftwin.backend import ArmState
 from vftwin.robots.mtm import OPEN_GRIPPER
 from vftwin.task.scenario import Scenario
@@ -21,8 +22,8 @@ _CAMERA_SHIFT = np.array([0.01, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0])
 _QUARTER_TURN = np.array([np.pi / 2, 0.0, 0.0])
 
 
-def _set_joints(message: Any, joints: Array) -> None:
-    message.position = joints.tolist()
+def _set_joints(message: Any, joints: Iterable[float]) -> None:
+    message.position = list(map(float, joints))
 
 
 _SETTERS = {POSE: set_pose, TWIST: set_twist, WRENCH: set_wrench, JOINTS: _set_joints}
@@ -52,7 +53,9 @@ class Streams:
         add, arm = self._add, names.mtm
         add(arm, "measured_cp", POSE, lambda s: s.mtm_pose, display)
         add(arm, "measured_cv", TWIST, self._twist)
-        add(arm, "measured_js", JOINTS, lambda _: mtm.joints, joints=mtm.model.joint_names)
+        add(
+            arm, "measured_js", JOINTS, lambda _: mtm.joints.positions, joints=mtm.model.joint_names
+        )
         add(arm, "setpoint_cp", POSE, lambda s: s.mtm_pose, display)
         add(arm, "local/measured_cp", POSE, lambda s: compose(from_display, s.mtm_pose))
         add(arm, "local/measured_cv", TWIST, lambda s: _in_gripper(s, s.mtm_twist))
@@ -61,7 +64,13 @@ class Streams:
         arm, joint_names = names.psm, psm.kinematics.model.joint_names
         add(arm, "measured_cp", POSE, lambda s: self._in_camera(s.psm_pose), camera)
         add(arm, "setpoint_cp", POSE, lambda s: self._in_camera(s.psm_setpoint), camera)
-        add(arm, "measured_js", JOINTS, lambda _: psm.joints, joints=joint_names)
+        add(
+            arm,
+            "measured_js",
+            JOINTS,
+            lambda _: psm.joints.positions[: len(joint_names)],
+            joints=joint_names,
+        )
         add(arm, "local/measured_cp", POSE, lambda s: compose(from_camera, s.psm_pose))
         add(arm, "local/setpoint_cp", POSE, lambda s: compose(from_camera, s.psm_setpoint))
         add(arm, "jaw/measured_js", JOINTS, lambda s: np.array([s.jaw]), joints=("jaw",))
