@@ -72,8 +72,9 @@ def test_the_dome_is_a_sphere():
         {"along_mm": 10, "across_mm": 70},
         {"along_mm": 10, "jaw_angles": CLOSING[::-1]},
         {"along_mm": 10, "jaw_angles": [0.0] * 9},
+        {"along_mm": 10, "jaw_angles": [0.0, -0.002] * 4},
     ],
-    ids=["above", "beside", "opening", "closed"],
+    ids=["above", "beside", "opening", "closed", "rattling in the stops"],
 )
 def test_only_blades_that_close_in_the_tissue_cut(snip):
     bench = Bench()

@@ -86,7 +86,7 @@ def test_a_reset_forgets_the_run_before():
     assert not np.array_equal(first["right_psm_x"], other["right_psm_x"])
 
 
-def test_halving_the_physics_step_changes_the_mean_metrics_by_under_five_percent():
+def test_halving_the_physics_step_changes_the_mean_metrics_by_under_one_percent():
     names = ("cut_offset_mm", "cut_length_error_mm", "completion_time_s")
 
     def means(rate):
@@ -96,7 +96,7 @@ def test_halving_the_physics_step_changes_the_mean_metrics_by_under_five_percent
 
     changes = means(2000) / means(1000) - 1
     print(dict(zip(names, changes.round(4), strict=True)))
-    assert np.abs(changes).max() < 0.05
+    assert np.abs(changes).max() < 0.01
 
 
 def test_a_person_without_errors_cuts_the_line():

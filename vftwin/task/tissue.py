@@ -58,7 +58,9 @@ class Tissue:
         if self.cut.first_touch is None:
             self.cut.first_touch = time
 
-        reach = blade * (1 - (1 - _OPEN_CROSSING) * min(max(jaw / jaws().opening, 0.0), 1.0))
+        # Squeezed blades rattle in their stops, which must not count as closing further.
+        jaw = min(max(jaw, 0.0), jaws().opening)
+        reach = blade * (1 - (1 - _OPEN_CROSSING) * jaw / jaws().opening)
         depth, _ = phantom.at_blade(tool, reach)
         crossing = _Crossing(tool, jaw, reach, depth)
         last, self._last_crossing = self._last_crossing, crossing
