@@ -1,5 +1,6 @@
 """A run as a film. Only snapshots are kept while it runs; the drawing comes afterwards."""
 
+import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterable
@@ -37,7 +38,7 @@ class Video:
         if self._path.is_dir():
             raise InputError(f"--video {path}: this is a folder")
         try:
-            self._ffmpeg = imageio_ffmpeg.get_ffmpeg_exe()
+            self._ffmpeg = shutil.which("ffmpeg") or imageio_ffmpeg.get_ffmpeg_exe()
         except RuntimeError:
             raise MissingDependency("--video needs ffmpeg: install it on the PATH") from None
         self.period = speed / _FRAME_RATES[self._suffix]
