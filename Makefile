@@ -21,8 +21,8 @@ ros: .venv/.installed-test  ## Build .venv-ros, with ROS 2 from wheels, to try t
 test-ros: .venv/.installed-test  ## The ROS 2 tests alone, in .venv-ros, on loopback
 	tests/ros/run
 
-test-install: .venv/.installed-test  ## Build the wheel and run it outside the checkout
-	tests/install/run $(BIN)/python
+test-install:  ## Build the wheel and run it outside the checkout
+	tests/install/run $(PYTHON)
 
 lint: .venv/.installed-test
 	$(BIN)/ruff check .
