@@ -14,7 +14,14 @@ import pytest
 
 from vftwin.report.study import render_report
 from vftwin.report.study_plots import plot_participants
-from vftwin.report.study_tables import SIMULATED, Section, Table, metric_section, paper_section
+from vftwin.report.study_tables import (
+    SIMULATED,
+    Section,
+    Table,
+    effects_section,
+    metric_section,
+    paper_section,
+)
 from vftwin.study.analysis import analyze
 from vftwin.study.paper import PUBLISHED
 
@@ -111,3 +118,9 @@ def test_tables_need_neither_plots_nor_the_simulator(trials, tmp_path):
     loaded = set(re.findall(r"\| +(\w+)$", run.stderr.decode(), re.MULTILINE))
     assert "pandas" in loaded
     assert not loaded & {"matplotlib", "pybullet", "numba", "statsmodels"}
+
+
+def test_one_phantom_stands_beside_the_papers_figures_for_that_phantom(trials):
+    on_skin = trials.query("phantom == 'skin'").rename(columns={"score": "completion_time_s"})
+    [table] = effects_section(analyze(on_skin), ["completion_time_s"]).tables
+    assert table.rows[-1][:3] == ["Paper, on skin", "36.4 ± 19.7", "37.2 ± 19.9"]

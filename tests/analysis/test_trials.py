@@ -22,6 +22,15 @@ def without(trials, query):
     return trials.assign(score=trials["score"].mask(trials.eval(query)))
 
 
+def test_a_metric_can_be_named_as_in_the_header(command, trials):
+    table = trials.assign(**{"Cut offset (mm)": trials["score"]})
+    assert list(command.json(table, "--metric", "Cut offset (mm)")["anova"]) == ["cut_offset_mm"]
+
+
+def test_repetitions_under_another_name_are_not_called_duplicates(command, trials):
+    assert "no column repetition" in command.error(trials.rename(columns={"repetition": "Trial"}))
+
+
 def test_means_and_tests_of_a_shuffled_table(command, trials):
     result = command.json(trials.sample(frac=1, random_state=0))
     assert_anova(result["anova"]["score"], trials)

@@ -130,6 +130,37 @@ def test_a_bad_request_exits_2_with_the_reason(arguments, message, tmp_path):
     assert message in result.stderr
 
 
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [
+        ("run", "fixture.json"),
+        ("run", "scenario.yaml"),
+        ("run", "study.json"),
+        ("demo", "study.json"),
+    ],
+)
+def test_a_run_replaces_only_what_a_run_wrote(command, name, tmp_path):
+    (tmp_path / name).write_text("mine")
+    result = vftwin(command, "skin", "--out", ".")
+    assert (result.exit_code, "would overwrite" in result.stderr) == (2, True)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {name: "mine"}
+
+
+def test_a_run_may_go_beside_its_own_fixture_or_over_an_earlier_run(tmp_path):
+    brief = ("skin", "--set", "time_limit=0.005")
+    summary_of(*brief, "--out", "first")
+    summary_of(*brief, "--out", "first")
+    fixture = (tmp_path / "first/fixture.json").read_bytes()
+    (tmp_path / "fixture.json").write_bytes(fixture)
+    summary_of(*brief, "--fixture", "fixture.json", "--out", ".")
+    assert (tmp_path / "fixture.json").read_bytes() == fixture
+
+
+def test_a_refused_fixture_leaves_no_folder(tmp_path):
+    assert vftwin("run", "skin", "--fixture", "none.json", "--out", "out").exit_code == 2
+    assert not (tmp_path / "out").exists()
+
+
 def test_a_scenario_is_copied_out_but_never_over_a_file(tmp_path):
     assert vftwin("scenario", "blue", "-o", "mine.yaml").exit_code == 0
     assert summary_of("mine.yaml", "--set", "time_limit=0.1")["scenario"] == "blue"

@@ -101,6 +101,7 @@ def test_an_unknown_code_page_matters_only_in_text_that_is_used(read):
         ("", "the file is empty"),
         ("1,2\n3,4\n", "no header.* such as a,b"),
         ("My points\n1,5;2,5\n", "no header"),
+        ('{\n "format_version": 1\n}\n', "looks like JSON"),
         ("a,b\n", "line 1: there are no rows"),
         ("a,c\n1,2\n", "line 1: no column b; found 'a', 'c'"),
         ("a,b,A\n1,2,3\n", "'a' and 'A' both mean a"),

@@ -59,6 +59,8 @@ def find_header(
         if candidate.width:
             candidates.append(candidate)
     header = _by_names(candidates) or _by_shape(candidates)
+    if header is None and lines and lines[0].lstrip().startswith("{"):
+        raise InputError(f"{path}: expected a table, such as a CSV file, but this looks like JSON")
     if header is None:
         example = f", such as {','.join(required)}" if required else ""
         raise InputError(

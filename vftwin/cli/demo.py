@@ -4,6 +4,7 @@ import click
 
 from vftwin._errors import HardwareFault
 from vftwin.cli._options import seed_option, set_option
+from vftwin.cli._run_folder import refuse_a_study
 
 
 @click.command("demo")
@@ -22,6 +23,7 @@ def command(source: str, seed: int, assignments: tuple[str, ...], out: str) -> N
     from vftwin.task.scenario_file import load_scenario, parse_overrides
 
     scenario = load_scenario(source, parse_overrides(assignments))
+    refuse_a_study(out)
     folder, trials = make_folder(out), []
     for name, fixture in (("no-fixture", False), ("fixture", True)):
         with ControlLoop(scenario, fixture=fixture) as loop, progress_bar(name) as show_progress:

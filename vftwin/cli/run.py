@@ -1,7 +1,6 @@
 """`vftwin run`."""
 
 import json
-import os
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
@@ -10,6 +9,7 @@ import click
 from vftwin._errors import HardwareFault, InputError
 from vftwin.cli._operators import check_operator, unhurried
 from vftwin.cli._options import backend_option, scenario_argument, seed_option, set_option
+from vftwin.cli._run_folder import run_folder
 
 if TYPE_CHECKING:
     from vftwin.operators.operator import Operator
@@ -74,7 +74,6 @@ def command(
 
     SCENARIO is skin, blue, white, curved or a YAML file.
     """
-    from vftwin._files.writing import make_folder
     from vftwin.cli._trial_display import print_aside, print_summaries, progress_bar, watching
     from vftwin.envs.backends import backend_class
     from vftwin.envs.controls import Controls
@@ -95,15 +94,13 @@ def command(
         from vftwin.live.video import Video
 
         video = Video(video_file, video_speed)
-    folder = make_folder(out) if out else None
-    if folder and os.path.realpath(source) == os.path.realpath(folder / "scenario.yaml"):
-        raise InputError(
-            f"--out {out} would overwrite the scenario {source}; choose another folder"
-        )
 
     with ExitStack() as stack:
         loop = ControlLoop(scenario, device, list(fixture_files) or not no_fixture)
         with loop, progress_bar(scenario.name) as show_progress:
+            if loop.twin:  # Before a folder is made. A robot must first be asked for its frame.
+                loop.choice.check(loop.twin)
+            folder = run_folder(out, source, fixture_files, guided=not no_fixture) if out else None
             instead = _WITHOUT_KEYBOARD if keyboard else _WITHOUT_WINDOW
             watch = watching(stack, scenario, device, controls, instead, gui or keyboard, video)
 

@@ -68,10 +68,15 @@ class Painter:
     def _draw_keys(self, keys: Sequence[tuple[str, str]], rows: int) -> None:
         canvas = self._panel(0, HEIGHT + 2, WIDTH, self.surface.get_height())
         canvas.surface.fill(PANEL)
-        for index, (key, effect) in enumerate(keys):
-            left, top = 12 + index // rows * (WIDTH // _KEY_COLUMNS), 8 + index % rows * _ROW
-            name = canvas.text(key, (left, top), WARNING, size=13)
-            canvas.text(effect, (max(left + _KEY_WIDTH, name.right + 8), top), size=13)
+        for column, first in enumerate(range(0, len(keys), rows)):
+            entries, left = keys[first : first + rows], 12 + column * (WIDTH // _KEY_COLUMNS)
+            names = [
+                canvas.text(key, (left, 8 + row * _ROW), WARNING, size=13)
+                for row, (key, _) in enumerate(entries)
+            ]
+            indent = max(left + _KEY_WIDTH, *(name.right + 8 for name in names))
+            for row, (_, effect) in enumerate(entries):
+                canvas.text(effect, (indent, 8 + row * _ROW), size=13)
 
     def _draw_gauges(self, snapshot: Snapshot) -> None:
         settings, truth = self._scenario.controller, snapshot.truth

@@ -42,7 +42,11 @@ def power_section(condition: str, curves: Curves) -> Section:
         if not condition and (published := power.published_curve(metric)):
             rows.append(_row("fixture, paper", published))
     title = f"Power: {condition} against no fixture" if condition else "Power"
-    return Section(title, [Table("Simulated", header, rows)], [] if condition else _NOTES)
+    return Section(
+        title,
+        [Table("Simulated, but for the rows marked paper", header, rows)],
+        [] if condition else _NOTES,
+    )
 
 
 def _row(label: str, curve: PowerCurve) -> list[str]:

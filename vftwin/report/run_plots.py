@@ -47,14 +47,16 @@ def cut_figure(trials: Sequence[Trial]) -> Figure:
             axes["top"].plot(*from_above(np.array(snip.points)), color=color, label=label)
             axes["across"].plot(along, across, color=color)
             axes["depth"].plot(along, depth, color=color, linewidth=1)
-    axes["depth"].axhline(phantom.layer_depths[0] * 1e3, color="gray", linestyle="--")
+    top_layer = phantom.layer_depths[0] * 1e3
+    axes["depth"].axhline(top_layer, color="gray", linestyle="--", label="End of the top layer")
+    axes["depth"].legend(loc="lower right", fontsize="small")
     axes["depth"].sharex(axes["across"])
     axes["depth"].set_ylim(axes["depth"].get_ylim()[1], 0)
     axes["top"].set(xlabel="right (mm)", ylabel="away (mm)", title="From above")
     axes["top"].set_aspect("equal", "datalim")
     axes["top"].legend()
     axes["across"].set(ylabel="left of the line (mm)", title="Each snip")
-    axes["depth"].set(xlabel="along the line (mm)", ylabel="depth (mm); dashed: top layer")
+    axes["depth"].set(xlabel="along the line (mm)", ylabel="depth (mm)")
     return figure
 
 

@@ -54,9 +54,10 @@ def plot_beside_paper(analysis: Analysis) -> Figure:
     figure, panels = _panels(len(shared), share_y=False)
     ours = whose(analysis)
     for (metric, result), axes in zip(shared.items(), panels, strict=True):
+        published = paper.PUBLISHED[metric]
         for level in LEVELS:
-            published, _ = paper.PUBLISHED[metric].figure(level)
-            axes.plot(level + 0.08, published, "D", color=_PAPER, label="Paper")
+            mean, _ = published.figure(level, published.counterpart(result.phantoms))
+            axes.plot(level + 0.08, mean, "D", color=_PAPER, label="Paper")
             if summary := result.summary(level):
                 axes.plot(level - 0.08, summary.mean, "o", color=_OURS, label=f"{ours}, 95 % CI")
                 if summary.ci:

@@ -156,11 +156,14 @@ def effects_section(analysis: Analysis, metrics: Iterable[str]) -> Section:
             if result.excluded:
                 notes.append(f"{metric}, {label}: without {', '.join(result.excluded)}.")
         if rows and (published := paper.PUBLISHED.get(metric)):
-            figures, places = [published.figure(level) for level in LEVELS], published.decimals
+            phantom = published.counterpart(analysis.metrics[metric].phantoms)
+            figures = [published.figure(level, phantom) for level in LEVELS]
+            places = published.decimals
             means = [" ± ".join(_number(x, places) for x in figure) for figure in figures]
             difference = _number(figures[1][0] - figures[0][0], places)
             _, p = published.anova.get("fixture", (None, _NOTHING))
-            rows.append(["Paper", *means, difference, _NOTHING, p])
+            label = f"Paper, on {phantom or ', '.join(published.phantoms)}"
+            rows.append([label, *means, difference, _NOTHING, _NOTHING if phantom else p])
         if rows:
             tables.append(
                 Table(metric, ["", "Without", "With", "Difference", "95 % CI", "p"], rows)

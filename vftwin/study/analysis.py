@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from vftwin._errors import InputError, suggest
+from vftwin._files.header import plain_name
 from vftwin._types import Array
 from vftwin.study.keys import EVERY_PHANTOM
 from vftwin.study.statistics import (
@@ -111,9 +112,7 @@ def analyze(
     """
     table = tidy(trials)
     available = metric_names(table)
-    for name in metrics:
-        if name not in available:
-            raise InputError(f"no metric '{name}' with numbers: {suggest(name, available)}")
+    metrics = [_metric_called(name, available) for name in metrics]
     with_fixture = table["fixture"] == 1
     labels = sorted(table.loc[with_fixture, "condition"].unique(), key=bool) or [""]
     conditions = {}
@@ -121,6 +120,13 @@ def analyze(
         rows = table[~with_fixture | (table["condition"] == label)]
         conditions[label] = {name: _analyze_metric(rows, name) for name in metrics or available}
     return Analysis(table, conditions, simulated, list(notes))
+
+
+def _metric_called(name: str, available: list[str]) -> str:
+    spellings = {plain_name(metric): metric for metric in available}
+    if metric := name if name in available else spellings.get(plain_name(name)):
+        return metric
+    raise InputError(f"no metric '{name}' with numbers: {suggest(name, available)}")
 
 
 def _analyze_metric(trials: pd.DataFrame, metric: str) -> MetricResult:

@@ -139,10 +139,12 @@ def _refuse_twins(table: Table, keys: pd.DataFrame) -> None:
     if repeated.any():
         row = int(repeated.idxmax())
         first = int((keys == keys.loc[row]).all(axis=1).idxmax())
-        raise InputError(
-            f"{table.where(row)}: the same trial as in {table.where(first)}; "
-            "remove one, or give each its own number in the column repetition"
+        remedy = (
+            "give each its own number in the column repetition, or remove one"
+            if "repetition" in table
+            else "there is no column repetition; add one, or rename the one that counts the trials"
         )
+        raise InputError(f"{table.where(row)}: the same trial as in {table.where(first)}; {remedy}")
 
 
 def _refuse_two_baselines(table: Table, keys: pd.DataFrame) -> None:

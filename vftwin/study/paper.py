@@ -1,5 +1,6 @@
 """The published figures of the pilot study that the twin rehearses: ten people on a real dVRK."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 SOURCE = 'Mühlbauer et al., "Learning Geometry-Aware Virtual Fixtures From Sparse Demonstrations"'
@@ -29,6 +30,11 @@ class Published:
         """Mean and deviation on one of `phantoms`, or over all of them."""
         row = self.fixture if with_fixture else self.no_fixture
         return row[0 if phantom is None else 1 + self.phantoms.index(phantom)]
+
+    def counterpart(self, phantoms: Sequence[str]) -> str | None:
+        """What to set beside a mean over `phantoms`: the same single phantom, or None for all."""
+        alone = phantoms[0].casefold() if len(phantoms) == 1 else None
+        return alone if alone in self.phantoms else None
 
 
 _ALL = ("skin", "blue", "white")
