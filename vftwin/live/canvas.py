@@ -60,12 +60,14 @@ class Canvas:
 
     def line(self, points: ArrayLike, color: Color, width: float = 1) -> None:
         points = np.clip(points, -_FAR, _FAR)
-        if width <= 1:
+        if width > 1:
+            for start, end in pairwise(points):
+                side = _normal(end - start) * (width - 1) / 2
+                self.polygon([start + side, end + side, end - side, start - side], color)
+        elif len(points) == 2:  # `aalines` would read a third point, from beyond the list.
+            pygame.draw.aaline(self.surface, color, *points.tolist())
+        else:
             pygame.draw.aalines(self.surface, color, False, points.tolist())
-            return
-        for start, end in pairwise(points):
-            side = _normal(end - start) * (width - 1) / 2
-            self.polygon([start + side, end + side, end - side, start - side], color)
 
     def disc(self, centre: ArrayLike, radius: float, color: Color, ring: int = 0) -> None:
         centre = np.clip(centre, -_FAR, _FAR).tolist()
