@@ -59,15 +59,15 @@ def find_header(
         if candidate.width:
             candidates.append(candidate)
     header = _by_names(candidates) or _by_shape(candidates)
-    if header is None and lines and lines[0].lstrip().startswith("{"):
+    if header is not None:
+        return header
+    if lines and lines[0].lstrip().startswith("{"):
         raise InputError(f"{path}: expected a table, such as a CSV file, but this looks like JSON")
-    if header is None:
-        example = f", such as {','.join(required)}" if required else ""
-        raise InputError(
-            f"{path}: found no header, so the meaning of the columns is unknown; "
-            f"add a first line that names them{example}"
-        )
-    return header
+    example = f", such as {','.join(required)}" if required else ""
+    raise InputError(
+        f"{path}: found no header, so the meaning of the columns is unknown; "
+        f"add a first line that names them{example}"
+    )
 
 
 def _split(

@@ -39,6 +39,14 @@ def write_json(path: PathLike, content: Mapping[str, Any]) -> None:
     write_text(path, json.dumps(content, indent=2, allow_nan=False) + "\n")
 
 
+def is_same_file(one: PathLike, other: PathLike) -> bool:
+    """Under any name or link. Neither has to exist yet."""
+    try:
+        return Path(one).samefile(other)
+    except OSError:
+        return os.path.realpath(one) == os.path.realpath(other)
+
+
 def make_folder(path: PathLike) -> Path:
     """Create an output folder. Call it before the work, so that a bad path costs nothing."""
     folder = Path(path)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from vftwin._errors import InputError
-from vftwin._files.writing import make_folder
+from vftwin._files.writing import is_same_file, make_folder
 
 
 def run_folder(out: str, source: str, fixture_files: Sequence[str], *, guided: bool) -> Path:
@@ -22,18 +22,14 @@ def refuse_a_study(out: str) -> None:
 
 def _refuse_users_files(out: str, source: str, fixture_files: Sequence[str], guided: bool) -> None:
     scenario, fixture = Path(out, "scenario.yaml"), Path(out, "fixture.json")
-    if _is_same(source, scenario):
+    if is_same_file(source, scenario):
         raise _would_overwrite(out, f"the scenario {source}")
     if os.path.lexists(Path(out, "summary.json")):
         return
-    stays_the_same = not guided or (fixture_files and _is_same(fixture_files[0], fixture))
+    stays_the_same = not guided or (fixture_files and is_same_file(fixture_files[0], fixture))
     for path in [scenario] if stays_the_same else [scenario, fixture]:
         if os.path.lexists(path):
             raise _would_overwrite(out, f"{path}, which no run wrote")
-
-
-def _is_same(name: str, path: Path) -> bool:
-    return os.path.realpath(name) == os.path.realpath(path)
 
 
 def _would_overwrite(out: str, what: str) -> InputError:

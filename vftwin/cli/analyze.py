@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from vftwin._errors import InputError
+from vftwin._files.writing import is_same_file, make_folder, write_json, write_text
 
 _FILE = click.Path(path_type=Path)
 _OUTPUTS = ("report.html", "analysis.json", "metrics.csv")
@@ -50,7 +51,6 @@ def command(
     outputs = _outputs(out, inputs) if out else []
 
     from vftwin._files.tables import write_table
-    from vftwin._files.writing import make_folder, write_json, write_text
     from vftwin.report.study_tables import print_analysis
     from vftwin.study.analysis import analyze
     from vftwin.study.questionnaires import read_sus, read_tlx
@@ -92,6 +92,6 @@ def _outputs(folder: Path, inputs: list[Path]) -> list[Path]:
     names = _OUTPUTS_BESIDE_A_STUDY if os.path.lexists(folder / "study.json") else _OUTPUTS
     outputs = [folder / name for name in names]
     for path in inputs:
-        if path.resolve() in map(Path.resolve, outputs):
+        if any(is_same_file(path, output) for output in outputs):
             raise InputError(f"{path}: --out would overwrite this input; choose another folder")
     return outputs

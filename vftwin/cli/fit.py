@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import warnings
 from itertools import combinations
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from vftwin._errors import InputError
-from vftwin._files.writing import replacing
+from vftwin._files.writing import is_same_file, replacing
 
 if TYPE_CHECKING:
     from vftwin.fixtures import Fixture, ViaPoints
@@ -93,11 +92,7 @@ def _check_paths(via_file: str, out: str, plot: str | None) -> None:
         if Path(plot).suffix.lower() not in _PICTURE_TYPES:
             raise InputError(f"--plot {plot}: the name must end in {', '.join(_PICTURE_TYPES)}")
     for (first, one), (second, other) in combinations(paths.items(), 2):
-        try:
-            same = Path(one).samefile(other)
-        except OSError:
-            same = os.path.realpath(one) == os.path.realpath(other)
-        if same:
+        if is_same_file(one, other):
             raise InputError(f"{second} {other} would overwrite {first}; choose another name")
 
 
