@@ -8,10 +8,10 @@ import argparse
 
 import pandas as pd
 
-from vftwin.envs.loop import ControlLoop
-from vftwin.envs.trial import run_trial
 from vftwin.operators.scripted import ScriptedOperator
-from vftwin.task.scenario_file import load_scenario, parse_overrides
+from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.trial import run_trial
+from vftwin.scenario.loading import load_scenario, parse_overrides
 
 FIGURES = [
     "cut_offset_mm",

@@ -26,10 +26,10 @@ from ros.bench import Bench, Hand
 from ros.probe import Probe, is_zero, stamp
 from std_msgs.msg import String
 
-from vftwin.envs.loop import ControlLoop
-from vftwin.envs.trial import run_trial
 from vftwin.operators.scripted import ScriptedOperator
-from vftwin.task.scenario_file import load_scenario
+from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.trial import run_trial
+from vftwin.scenario.loading import load_scenario
 
 METRICS = ("cut_offset_mm", "cut_length_error_mm", "completion_time_s")
 SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGKILL", "SIGSTOP")

@@ -13,13 +13,13 @@ import numpy as np
 
 from vftwin._files.shipped import MODELS
 from vftwin.control.controller import Controller
-from vftwin.envs.fixture_choice import FixtureChoice
-from vftwin.envs.loop import ControlLoop
-from vftwin.envs.trial import run_trial
 from vftwin.operators.replay import ReplayOperator
 from vftwin.operators.scripted import ScriptedOperator
+from vftwin.runtime.fixture_choice import FixtureChoice
+from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.trial import run_trial
+from vftwin.scenario.loading import load_scenario
 from vftwin.sim.bullet import World, pybullet
-from vftwin.task.scenario_file import load_scenario
 
 SKIN = load_scenario("skin", {"time_limit": 1000})
 

@@ -13,12 +13,12 @@ from statistics import geometric_mean
 import click
 import pandas as pd
 
+from vftwin.analysis.paper import PUBLISHED
+from vftwin.scenario.operator_settings import OperatorSettings
 from vftwin.study.design import plan_study
-from vftwin.study.paper import PUBLISHED
 from vftwin.study.population import POPULATION
 from vftwin.study.simulation import simulate
 from vftwin.study.workers import Failure, run_locally
-from vftwin.task.person import Person
 
 # One figure cannot tell a misjudged line from an unsteady hand, so those two keep their ratio.
 FITTED_TO = {
@@ -68,7 +68,7 @@ def with_medians(medians):
 
 
 def fitted_population(jobs):
-    medians = {name: getattr(Person(), name) for name in FITTED_TO}
+    medians = {name: getattr(OperatorSettings(), name) for name in FITTED_TO}
     for number in range(1, ROUNDS + 1):
         print(f"Round {number}: {medians}")
         trials = cut_unassisted(with_medians(medians), FIT, jobs)

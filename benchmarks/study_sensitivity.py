@@ -14,9 +14,9 @@ from functools import partial
 import click
 import pandas as pd
 
+from vftwin.analysis.analysis import analyze
 from vftwin.operators.scripted import ScriptedOperator
 from vftwin.operators.teacher import ScriptedTeacher
-from vftwin.study.analysis import analyze
 from vftwin.study.design import plan_study
 from vftwin.study.population import POPULATION
 from vftwin.study.simulation import simulate

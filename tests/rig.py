@@ -5,11 +5,11 @@ from scipy.spatial.transform import Rotation
 
 from vftwin import Fixture
 from vftwin.backend import Hand
-from vftwin.control.passivation import EnergyLedger
-from vftwin.envs.loop import ControlLoop
-from vftwin.envs.trace import POSE, WRENCH
+from vftwin.control.passivation import EnergyTank
 from vftwin.robots.mtm import mtm_terms
-from vftwin.task.scenario_file import load_scenario
+from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.trace import POSE, WRENCH
+from vftwin.scenario.loading import load_scenario
 
 RATE = 200
 STIFF_HAND = {"operator.hand_stiffness": 5000, "operator.hand_damping": 120}
@@ -110,6 +110,6 @@ def net_work_mj(trace_file):
 
 
 def switch_off_passivation(monkeypatch):
-    monkeypatch.setattr(EnergyLedger, "spring_shares", lambda *_: (1.0, 1.0))
-    monkeypatch.setattr(EnergyLedger, "affordable_share", lambda *_: 1.0)
-    monkeypatch.setattr(EnergyLedger, "overdrawn", False)
+    monkeypatch.setattr(EnergyTank, "spring_shares", lambda *_: (1.0, 1.0))
+    monkeypatch.setattr(EnergyTank, "affordable_share", lambda *_: 1.0)
+    monkeypatch.setattr(EnergyTank, "overdrawn", False)

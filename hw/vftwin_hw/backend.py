@@ -16,7 +16,7 @@ from vftwin._poses import capped
 from vftwin._types import Array
 from vftwin.backend import ArmState, Backend, Hand, State
 from vftwin.control.state import RATE
-from vftwin.task.scenario import Scenario
+from vftwin.scenario.schema import Scenario
 from vftwin_hw.clock import TickClock
 from vftwin_hw.connection import Connection
 from vftwin_hw.limits import check_for_a_real_hand

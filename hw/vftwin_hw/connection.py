@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from vftwin._errors import HardwareFault
 from vftwin.control.state import PERIOD
-from vftwin.task.scenario import Scenario
+from vftwin.scenario.schema import Scenario
 from vftwin_hw import topics
 from vftwin_hw.findings import survey
 from vftwin_hw.listener import Listener

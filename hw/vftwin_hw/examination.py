@@ -9,7 +9,7 @@ from vftwin._errors import InputError
 from vftwin._poses import displacement
 from vftwin._vectors import norm
 from vftwin.robots.mtm import mtm_terms
-from vftwin.task.scenario import Scenario
+from vftwin.scenario.schema import Scenario
 from vftwin_hw.arm_model import ORIGIN, mtm_model
 from vftwin_hw.channels import Stream
 from vftwin_hw.findings import Finding, survey

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from vftwin.control.state import RATE
-from vftwin.task.scenario import Scenario
+from vftwin.scenario.schema import Scenario
 from vftwin_hw import topics, watchdog
 from vftwin_hw.channels import Event, Stream
 from vftwin_hw.listener import Listener, PairListener

@@ -6,7 +6,7 @@ The twin and the emulator take any value: that is where to see what a protection
 from operator import attrgetter
 
 from vftwin._errors import InputError
-from vftwin.task.scenario import Scenario
+from vftwin.scenario.schema import Scenario
 
 # Key: least, most, and why.
 BOUNDS = {

@@ -4,7 +4,7 @@ import json
 import time
 from typing import Any
 
-from vftwin.task.scenario import Scenario
+from vftwin.scenario.schema import Scenario
 from vftwin_hw import topics
 from vftwin_hw.channels import Event, Stream
 from vftwin_hw.ros import Kind, Node, has_crtk, joints_of, pose_of, stamp_of, twist_of

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from vftwin._errors import InputError
-from vftwin.task.scenario import Scenario
+from vftwin.scenario.schema import Scenario
 from vftwin_hw.ros import Kind, Topic
 
 POSE = "geometry_msgs/msg/PoseStamped"

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from vftwin.study.emg import read_emg
-from vftwin.study.envelope import rms_envelope
+from vftwin.analysis.emg import read_emg
+from vftwin.analysis.envelope import rms_envelope
 
 RATE = 2000
 T = np.arange(4 * RATE) / RATE

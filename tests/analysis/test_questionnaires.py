@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from vftwin.study.questionnaires import SUS_ITEMS, TLX_SCALES, read_sus, read_tlx
+from vftwin.analysis.questionnaires import SUS_ITEMS, TLX_SCALES, read_sus, read_tlx
 
 
 def forms(items, *answers):

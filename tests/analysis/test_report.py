@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from vftwin.analysis.analysis import analyze
+from vftwin.analysis.paper import PUBLISHED
 from vftwin.report.study import render_report
 from vftwin.report.study_plots import plot_participants
 from vftwin.report.study_tables import (
@@ -22,8 +24,6 @@ from vftwin.report.study_tables import (
     metric_section,
     paper_section,
 )
-from vftwin.study.analysis import analyze
-from vftwin.study.paper import PUBLISHED
 
 
 def test_means_stand_in_the_papers_layout_and_beside_its_figures(trials):

@@ -8,7 +8,7 @@ from statsmodels.stats.anova import AnovaRM
 from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.weightstats import DescrStatsW
 
-from vftwin.study.statistics import paired_differences, repeated_measures_anova, summarize
+from vftwin.analysis.statistics import paired_differences, repeated_measures_anova, summarize
 
 SHAPES = [(10, 2, 3), (10, 2, 2), (3, 2, 5), (25, 2, 4)]
 

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 from statsmodels.stats.anova import AnovaRM
 
-from vftwin.study.analysis import analyze
+from vftwin.analysis.analysis import analyze
 
 
 def assert_anova(ours, trials):

@@ -16,8 +16,8 @@ from held_robot import TOOL, held_robot
 
 from vftwin import HardwareFault, ViaPoints
 from vftwin.cli import main
-from vftwin.envs.teaching import teach_scripted
-from vftwin.task.scenario_file import load_scenario, parse_overrides
+from vftwin.runtime.teaching import teach_scripted
+from vftwin.scenario.loading import load_scenario, parse_overrides
 
 SHORT = ["line_mm=[[6, -5], [-6, 5]]", "tool.start_height_mm=3"]
 SET_SHORT = [f"--set={assignment}" for assignment in SHORT]
@@ -59,7 +59,7 @@ def teach_at_robot(via, monkeypatch):
                     deed(robot)
 
         robot = held_robot(on_tick)
-        monkeypatch.setattr("vftwin.envs.backends.backend_class", lambda name: robot)
+        monkeypatch.setattr("vftwin.runtime.backends.backend_class", lambda name: robot)
         with open(terminal, closefd=False) as stdin:
             monkeypatch.setattr(sys, "stdin", stdin)
             main(["teach", "skin", "--backend", "lab", "-o", str(via)], standalone_mode=False)

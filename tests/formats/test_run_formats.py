@@ -8,7 +8,7 @@ from click.testing import CliRunner
 from ruamel.yaml import YAML
 
 from vftwin.cli import main
-from vftwin.task.scenario_file import load_scenario
+from vftwin.scenario.loading import load_scenario
 
 STORED = Path(__file__).with_name("run_v1")
 

@@ -6,11 +6,11 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from vftwin.study.analysis import analyze
+from vftwin.analysis.analysis import analyze
+from vftwin.analysis.power import power_table
+from vftwin.analysis.trials import is_simulated, read_trials
 from vftwin.study.folder import StudyFolder, read_manifest
-from vftwin.study.power import power_table
 from vftwin.study.results import trial_table
-from vftwin.study.trials import is_simulated, read_trials
 
 SAMPLE = Path(__file__).parent / "study"
 

@@ -2,8 +2,8 @@ import pytest
 from hardware.backend_contract import BackendContract
 
 from vftwin.backend import Hand
-from vftwin.envs.backends import backend_class
-from vftwin.task.scenario import Scenario
+from vftwin.runtime.backends import backend_class
+from vftwin.scenario.schema import Scenario
 
 
 class TestTwin(BackendContract):

@@ -5,7 +5,7 @@ import sys
 
 CUT = """
 import gc, sys, numba
-from vftwin.task.scenario_file import load_scenario
+from vftwin.scenario.loading import load_scenario
 from vftwin_hw.emulator.room import Room
 from vftwin_hw.emulator.teleoperation import ENABLED, Teleoperation
 

@@ -15,10 +15,10 @@ from vftwin_hw.geometry_checks import BaseCheck, CouplingCheck
 from vftwin_hw.signals import StopSignals
 
 from vftwin import HardwareFault
-from vftwin.envs.loop import ControlLoop
 from vftwin.robots.mtm import mtm_terms
 from vftwin.robots.table import arm_model
-from vftwin.task.scenario import Scenario
+from vftwin.runtime.loop import ControlLoop
+from vftwin.scenario.schema import Scenario
 
 
 def pose(position):

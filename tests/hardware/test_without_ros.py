@@ -11,9 +11,9 @@ from vftwin_hw.limits import BOUNDS, check_for_a_real_hand
 
 from vftwin import InputError, MissingDependency
 from vftwin.cli import main
-from vftwin.envs import loop
-from vftwin.task.scenario import Scenario
-from vftwin.task.scenario_file import load_scenario
+from vftwin.runtime import loop
+from vftwin.scenario.loading import load_scenario
+from vftwin.scenario.schema import Scenario
 
 
 @pytest.fixture(autouse=True)

@@ -5,10 +5,10 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from vftwin.cli._operators import unhurried
-from vftwin.envs.controls import Controls
-from vftwin.envs.loop import ControlLoop
+from vftwin.live.key_bindings import KeyBindings
 from vftwin.operators.keyboard import KeyboardOperator
-from vftwin.task.scenario_file import load_scenario
+from vftwin.runtime.loop import ControlLoop
+from vftwin.scenario.loading import load_scenario
 
 # In room axes: right, away, up. The marked line of `skin` runs to the left and away.
 AHEAD = np.array([-30, 26, 0]) / np.hypot(30, 26)
@@ -21,7 +21,7 @@ class Typist:
         self.loop = ControlLoop(load_scenario(scenario, overrides), fixture=fixture)
         self.loop.reset(0)
         self.keyboard = KeyboardOperator(self.loop.scenario)
-        self.controls = Controls(self.keyboard)
+        self.controls = KeyBindings(self.keyboard)
 
     def hold(self, keys, seconds=0.0, rest=0.4):
         for down, duration in ((True, seconds), (False, rest)):

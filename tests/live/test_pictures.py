@@ -12,16 +12,16 @@ from desktop import blades_at, pixels_of, wait_for
 from PIL import Image
 
 from vftwin.cli import main
-from vftwin.envs.controls import Controls
-from vftwin.envs.loop import ControlLoop
-from vftwin.envs.rendering import Pace
-from vftwin.envs.trial import run_trial
-from vftwin.envs.watching import Watcher
 from vftwin.live.canvas import CUT, FORCE, GUIDE, INK
+from vftwin.live.key_bindings import KeyBindings
 from vftwin.live.painter import Setting
+from vftwin.live.rendering import Pace
+from vftwin.live.viewer import Viewer
 from vftwin.live.window import NoDisplay, Window
 from vftwin.operators.scripted import ScriptedOperator
-from vftwin.task.scenario_file import load_scenario
+from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.trial import run_trial
+from vftwin.scenario.loading import load_scenario
 
 
 def picture_after(actions, **arguments):
@@ -65,7 +65,7 @@ def test_a_frozen_window_neither_stalls_nor_changes_the_run(monkeypatch):
     with ControlLoop(scenario) as loop, closing(Window(Setting(scenario, True), "")) as window:
         unseen = run_trial(loop, ScriptedOperator(scenario, 0), 0).trace
         window._process.send_signal(signal.SIGSTOP)
-        watcher = Watcher(Controls(None), window, None)
+        watcher = Viewer(KeyBindings(None), window, None)
         seen = run_trial(loop, ScriptedOperator(scenario, 0), 0, watcher.after_tick).trace
         assert not window.closed
         window._process.send_signal(signal.SIGCONT)

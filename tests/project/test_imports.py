@@ -11,14 +11,21 @@ PACKAGE = Path(vftwin.__file__).parent
 LAYERS = [
     {"manifolds"},
     {"lqt"},
+    {"recordings"},
+    {"analysis"},
     {"fixtures"},
     {"control"},
     {"robots", "backend"},
+    {"scenario"},
     {"task"},
+    {"vision"},
     {"sim", "operators"},
+    {"runtime"},
+    {"study"},
     {"live"},
+    {"report"},
     {"envs"},
-    {"cli", "report", "study", "__init__", "__main__"},
+    {"cli", "__init__", "__main__"},
 ]
 HEAVY = ("pybullet", "roboticstoolbox", "spatialmath", "matplotlib", "rclpy", "pygame", "pandas")
 

@@ -10,7 +10,7 @@ import gymnasium
 from gymnasium.envs.registration import load_env_creator
 
 from vftwin.cli import main
-from vftwin.task.scenario_file import scenario_keys, shipped_scenarios
+from vftwin.scenario.loading import scenario_keys, shipped_scenarios
 
 MODULES = ("vftwin", "vftwin.manifolds", "vftwin.lqt", "vftwin.fixtures", "vftwin.backend")
 

@@ -14,8 +14,8 @@ from ros import launch
 from ros.probe import PATIENCE, Probe, force, is_zero, vector
 from std_msgs.msg import String
 
-from vftwin.envs.loop import ControlLoop
-from vftwin.task.scenario_file import load_scenario
+from vftwin.runtime.loop import ControlLoop
+from vftwin.scenario.loading import load_scenario
 
 # Tests check order and outcome, so a busy machine's pauses must not end them.
 PATIENT = {

@@ -3,10 +3,10 @@
 import vftwin.cli
 import vftwin.report.run_report
 import vftwin.robots.toolbox  # noqa: F401
-from vftwin.envs.loop import ControlLoop
-from vftwin.envs.trial import run_trial
 from vftwin.operators.scripted import ScriptedOperator
-from vftwin.task.scenario_file import load_scenario
+from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.trial import run_trial
+from vftwin.scenario.loading import load_scenario
 
 _scenario = load_scenario("white", {"time_limit": 0.05})
 with ControlLoop(_scenario) as _loop:

@@ -31,9 +31,9 @@ from vftwin_hw.signals import StopSignals
 from vftwin_hw.wrench_sender import WrenchSender
 
 from vftwin import HardwareFault, InputError
-from vftwin.envs.backends import backend_class
-from vftwin.envs.trace import WRENCH
-from vftwin.task.scenario_file import load_scenario
+from vftwin.runtime.backends import backend_class
+from vftwin.runtime.trace import WRENCH
+from vftwin.scenario.loading import load_scenario
 
 TURN = [60, 70, 0]
 TURNED = {"teleoperation.base_rotation_deg": TURN}

@@ -5,7 +5,7 @@ from scipy.spatial.transform import Rotation
 
 from vftwin.control import teleoperation
 from vftwin.control.spring import GuideSpring
-from vftwin.sim.hand_controller import HandController
+from vftwin.sim.mtm import SimulatedMtm
 from vftwin.sim.pair import Pair
 
 
@@ -47,7 +47,7 @@ def test_the_orientation_is_locked_while_clutched(clutched):
 
 
 def test_without_the_lock_the_hand_turns_it(monkeypatch):
-    monkeypatch.setattr(HandController, "lock", lambda _: None)
+    monkeypatch.setattr(SimulatedMtm, "lock", lambda _: None)
     rig, pressed, twisted, _ = clutch_and_resume()
     assert np.degrees(angle_between(rig.poses("mtm")[twisted], rig.poses("mtm")[pressed])) > 3
 

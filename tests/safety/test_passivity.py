@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from rig import STIFF_HAND, Rig, net_work_mj, switch_off_passivation
 
-from vftwin.control.passivation import EnergyLedger
+from vftwin.control.passivation import EnergyTank
 
 LIMIT_MJ = 2.0
 
@@ -79,8 +79,8 @@ def test_without_passivation_entering_snatches_the_hand(monkeypatch, tmp_path):
 
 
 def test_an_overdrawn_ledger_is_a_fault(monkeypatch, tmp_path):
-    monkeypatch.setattr(EnergyLedger, "spring_shares", lambda *_: (1.0, 1.0))
-    monkeypatch.setattr(EnergyLedger, "affordable_share", lambda *_: 1.0)
+    monkeypatch.setattr(EnergyTank, "spring_shares", lambda *_: (1.0, 1.0))
+    monkeypatch.setattr(EnergyTank, "affordable_share", lambda *_: 1.0)
     rig = enter_from_outside()
     assert "not passive" in str(rig.loop.fault)
     assert work_of(rig, tmp_path).max() < LIMIT_MJ

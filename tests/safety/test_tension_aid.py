@@ -5,9 +5,9 @@ import pytest
 from rig import RATE, size
 
 from vftwin.backend import Hand
-from vftwin.envs.loop import ControlLoop
-from vftwin.envs.trace import POSE, WRENCH
-from vftwin.task.scenario_file import load_scenario
+from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.trace import POSE, WRENCH
+from vftwin.scenario.loading import load_scenario
 
 UP = np.array([0, 0.5, -np.sqrt(3) / 2])
 

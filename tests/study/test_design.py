@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 from vftwin import InputError
+from vftwin.scenario.operator_settings import OperatorSettings
 from vftwin.study.design import plan_study
 from vftwin.study.population import POPULATION, draw_people
-from vftwin.task.person import Person
 
 PHANTOMS = ["skin", "blue", "white"]
 FIXED = {"fixed": {"controller.variable_stiffness": False}}
@@ -79,7 +79,7 @@ def test_the_seed_draws_the_people_and_more_people_change_none():
 def test_traits_follow_their_distributions_and_make_valid_people():
     people = draw_people(512, 0)
     for person in people:
-        Person(**person)
+        OperatorSettings(**person)
     for name, trait in POPULATION.items():
         uncut = stats.lognorm(trait.log_sd, scale=trait.median)
         low, high = uncut.cdf([trait.least, trait.most])

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from statsmodels.stats.power import TTestPower
 
-from vftwin.study.power import PowerCurve
-from vftwin.study.statistics import contrast_scores, repeated_measures_anova
+from vftwin.analysis.power import PowerCurve
+from vftwin.analysis.statistics import contrast_scores, repeated_measures_anova
 
 
 def test_the_fixtures_power_is_that_of_a_paired_t_test():

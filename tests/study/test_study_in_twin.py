@@ -17,7 +17,7 @@ from study_tasks import obey, wait_until
 
 from vftwin import InputError, VftwinError
 from vftwin.cli import main
-from vftwin.envs.teaching import teach_scripted
+from vftwin.runtime.teaching import teach_scripted
 from vftwin.study import cluster, simulation
 from vftwin.study.design import plan_study
 from vftwin.study.workers import WORKER_DIED, Failure

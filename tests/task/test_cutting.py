@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from vftwin.robots.table import jaws
+from vftwin.scenario.loading import load_scenario
 from vftwin.task.layout import cutting_pose, grasping_pose
 from vftwin.task.phantom import Phantom
-from vftwin.task.scenario_file import load_scenario
 from vftwin.task.tissue import Tissue
 
 CLOSING = np.linspace(jaws().opening, 0, 80)

@@ -5,14 +5,14 @@ from functools import cache
 import numpy as np
 import pytest
 
-from vftwin.envs.loop import ControlLoop
-from vftwin.envs.trace import WRENCH
-from vftwin.envs.trial import run_trial
-from vftwin.operators.limb import Limb
+from vftwin.operators.human_arm import HumanArm
 from vftwin.operators.scripted import ScriptedOperator
-from vftwin.task.person import Person
+from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.trace import WRENCH
+from vftwin.runtime.trial import run_trial
+from vftwin.scenario.loading import load_scenario
+from vftwin.scenario.operator_settings import OperatorSettings
 from vftwin.task.phantom import Phantom
-from vftwin.task.scenario_file import load_scenario
 
 SHORT = {"line_mm": [[6, -5], [-6, 5]]}
 
@@ -111,20 +111,20 @@ def test_a_person_without_errors_cuts_the_line():
 
 def aims(person, tool_at, ticks):
     still = np.array([0, 0, 0, 0, 0, 0, 1.0])
-    limb = Limb(person, 0.4, still, still, np.random.default_rng(0))
+    limb = HumanArm(person, 0.4, still, still, np.random.default_rng(0))
     return np.array([limb.act(still + tool_at(tick), still).aim[0] for tick in range(ticks)])
 
 
 def test_the_person_reacts_after_the_visual_delay():
-    steady = Person(tremor_mm=0, drift_mm=0, visual_delay=0.15)
+    steady = OperatorSettings(tremor_mm=0, drift_mm=0, visual_delay=0.15)
     aim = aims(steady, lambda tick: np.eye(7)[0] * 0.001 * (tick >= 100), 200)
     assert np.flatnonzero(aim)[0] == 100 + 30
     assert aim[-1] < 0
 
 
 def test_the_tremor_peaks_at_its_frequency_and_the_drift_has_its_size():
-    tremor = aims(Person(drift_mm=0, tremor_frequency=8), lambda _: 0, 8000)
+    tremor = aims(OperatorSettings(drift_mm=0, tremor_frequency=8), lambda _: 0, 8000)
     power = np.abs(np.fft.rfft(tremor.reshape(-1, 200))) ** 2
     assert power.mean(axis=0).argmax() == 8
-    drift = aims(Person(tremor_mm=0, drift_mm=0.5), lambda _: 0, 40_000)
+    drift = aims(OperatorSettings(tremor_mm=0, drift_mm=0.5), lambda _: 0, 40_000)
     assert drift.std() == pytest.approx(0.0005, rel=0.25)

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from vftwin import InputError
-from vftwin.task.scenario_file import (
+from vftwin.scenario.loading import (
     load_scenario,
     parse_overrides,
     save_scenario,

@@ -9,7 +9,6 @@ from vftwin.backend import Hand
 from vftwin.robots.chain import link_poses
 from vftwin.robots.table import arm_model, jaws
 from vftwin.robots.toolbox import dh_robot
-from vftwin.sim import hand_controller
 from vftwin.sim.bullet import World
 
 NO_FRICTION = {"simulation.friction_scale": 0}
@@ -132,7 +131,7 @@ def test_the_platform_turns_to_keep_the_wrists_yaw_small():
 
 
 def test_without_the_platform_the_yaw_takes_the_whole_turn(monkeypatch):
-    monkeypatch.setattr(hand_controller, "_hold_platform_torque", lambda *_: None)
+    monkeypatch.setattr("vftwin.sim.mtm._hold_platform_torque", lambda *_: None)
     assert turn_about_the_yaw_axis() > 0.5
 
 

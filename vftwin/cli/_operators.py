@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from vftwin._errors import InputError
 
 if TYPE_CHECKING:
-    from vftwin.task.scenario import Scenario
+    from vftwin.scenario.schema import Scenario
 
 _AN_HOUR = 3600.0
 

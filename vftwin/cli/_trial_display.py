@@ -11,11 +11,11 @@ from rich.progress import BarColumn, Progress, TextColumn
 from rich.table import Table
 
 from vftwin.backend import Backend
-from vftwin.envs.controls import Controls
-from vftwin.envs.loop import ControlLoop
-from vftwin.envs.trial import Finished
+from vftwin.live.key_bindings import KeyBindings
 from vftwin.report.run_labels import condition, figure_rows, verdict
-from vftwin.task.scenario import Scenario
+from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.trial import Finished
+from vftwin.scenario.schema import Scenario
 
 if TYPE_CHECKING:
     from vftwin.live.video import Video
@@ -31,7 +31,7 @@ def watching(
     stack: ExitStack,
     scenario: Scenario,
     device: type[Backend],
-    controls: Controls,
+    controls: KeyBindings,
     instead: str,
     gui: bool,
     video: "Video | None" = None,
@@ -42,13 +42,13 @@ def watching(
     """
     watcher = None
     if gui or video:
-        from vftwin.envs.watching import Watcher
         from vftwin.live.painter import Setting
+        from vftwin.live.viewer import Viewer
         from vftwin.live.window import Window
 
         setting = Setting(scenario, not device.has_person, controls.legend(scenario))
         window = stack.enter_context(closing(Window(setting, instead))) if gui else None
-        watcher = Watcher(controls, window, video)
+        watcher = Viewer(controls, window, video)
 
     def after_tick(loop: ControlLoop) -> None:
         if watcher:

@@ -51,10 +51,10 @@ def command(
     outputs = _outputs(out, inputs) if out else []
 
     from vftwin._files.tables import write_table
+    from vftwin.analysis.analysis import analyze
+    from vftwin.analysis.questionnaires import read_sus, read_tlx
+    from vftwin.analysis.trials import combine, is_simulated, read_trials
     from vftwin.report.study_tables import print_analysis
-    from vftwin.study.analysis import analyze
-    from vftwin.study.questionnaires import read_sus, read_tlx
-    from vftwin.study.trials import combine, is_simulated, read_trials
 
     sources = [read_trials(trials)] if trials else []
     if sus:
@@ -62,7 +62,7 @@ def command(
     if tlx:
         sources.append(read_tlx(tlx, int(tlx_scale)))
     if emg:
-        from vftwin.study.emg import read_emg
+        from vftwin.analysis.emg import read_emg
 
         sources.append(read_emg(emg))
     analysis = analyze(

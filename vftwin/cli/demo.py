@@ -16,11 +16,11 @@ def command(source: str, seed: int, assignments: tuple[str, ...], out: str) -> N
     """Compare one simulated cut with and without the fixture."""
     from vftwin._files.writing import make_folder
     from vftwin.cli._trial_display import print_summaries, progress_bar
-    from vftwin.envs.loop import ControlLoop
-    from vftwin.envs.trial import run_trial
     from vftwin.operators.scripted import ScriptedOperator
     from vftwin.report.run_report import save_data, save_report
-    from vftwin.task.scenario_file import load_scenario, parse_overrides
+    from vftwin.runtime.loop import ControlLoop
+    from vftwin.runtime.trial import run_trial
+    from vftwin.scenario.loading import load_scenario, parse_overrides
 
     scenario = load_scenario(source, parse_overrides(assignments))
     refuse_a_study(out)

@@ -15,7 +15,7 @@ from vftwin.cli._options import backend_option, set_option
 if TYPE_CHECKING:
     from vftwin_hw.findings import Finding
 
-    from vftwin.task.scenario import Scenario
+    from vftwin.scenario.schema import Scenario
 
 _COLORS = {"ok": "green", "warning": "yellow", "failure": "red"}
 _TRIAL = {"time_limit": 4.0, "tool.start_height_mm": 1.0}
@@ -32,7 +32,7 @@ def command(source: str, backend: str, assignments: tuple[str, ...], as_json: bo
 
     SCENARIO says which arms to look for, and by which names. The default is skin.
     """
-    from vftwin.envs.backends import backend_class
+    from vftwin.runtime.backends import backend_class
 
     backend_class(backend).check_installed()
     if backend == "hw":
@@ -54,7 +54,7 @@ def command(source: str, backend: str, assignments: tuple[str, ...], as_json: bo
 
 
 def _scenario(source: str, assignments: Sequence[str]) -> "Scenario":
-    from vftwin.task.scenario_file import load_scenario, parse_overrides
+    from vftwin.scenario.loading import load_scenario, parse_overrides
 
     return load_scenario(source, parse_overrides(assignments))
 
@@ -84,10 +84,10 @@ def _twin(scenario: "Scenario") -> "Finding":
     """A guided cut, up to its first snip. What this compiles is cached for every later run."""
     from vftwin_hw.findings import Finding
 
-    from vftwin.envs.loop import ControlLoop
-    from vftwin.envs.trial import run_trial
     from vftwin.operators.scripted import ScriptedOperator
-    from vftwin.task.scenario_file import load_scenario
+    from vftwin.runtime.loop import ControlLoop
+    from vftwin.runtime.trial import run_trial
+    from vftwin.scenario.loading import load_scenario
 
     scenario = load_scenario(scenario, _TRIAL)
     with ControlLoop(scenario) as loop:

@@ -68,7 +68,7 @@ def command(
     from vftwin_hw.ros import domain, require_ros
 
     from vftwin.operators.replay_file import read_replay
-    from vftwin.task.scenario_file import load_scenario, parse_overrides
+    from vftwin.scenario.loading import load_scenario, parse_overrides
 
     schedule = parse_schedule(faults)
     scenario = load_scenario(source, parse_overrides(assignments))

@@ -71,8 +71,8 @@ def command(
 
     via = ViaPoints.load(via_file, count=count, ignore_times=ignore_times)
     if scenario is not None:
+        from vftwin.scenario.loading import load_scenario
         from vftwin.task.layout import check_reach
-        from vftwin.task.scenario_file import load_scenario
 
         check_reach(load_scenario(scenario), via)
     if steps is None:

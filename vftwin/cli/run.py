@@ -13,7 +13,7 @@ from vftwin.cli._run_folder import run_folder
 
 if TYPE_CHECKING:
     from vftwin.operators.operator import Operator
-    from vftwin.task.scenario import Scenario
+    from vftwin.scenario.schema import Scenario
 
 _WITHOUT_WINDOW = "Leave out --gui, and record the run with --video run.mp4 to watch it elsewhere"
 _WITHOUT_KEYBOARD = (
@@ -75,11 +75,11 @@ def command(
     SCENARIO is skin, blue, white, curved or a YAML file.
     """
     from vftwin.cli._trial_display import print_aside, print_summaries, progress_bar, watching
-    from vftwin.envs.backends import backend_class
-    from vftwin.envs.controls import Controls
-    from vftwin.envs.loop import ControlLoop
-    from vftwin.envs.trial import run_trial
-    from vftwin.task.scenario_file import load_scenario, parse_overrides
+    from vftwin.live.key_bindings import KeyBindings
+    from vftwin.runtime.backends import backend_class
+    from vftwin.runtime.loop import ControlLoop
+    from vftwin.runtime.trial import run_trial
+    from vftwin.scenario.loading import load_scenario, parse_overrides
 
     if fixture_files and no_fixture:
         raise InputError("--fixture and --no-fixture contradict each other")
@@ -89,7 +89,7 @@ def command(
     keyboard = operator_name == "keyboard"
     scenario = unhurried(scenario) if keyboard or replay else scenario
     operator = _operator(operator_name, replay, scenario, seed)
-    controls, video = Controls(operator), None
+    controls, video = KeyBindings(operator), None
     if video_file is not None:
         from vftwin.live.video import Video
 

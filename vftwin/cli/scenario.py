@@ -16,7 +16,7 @@ def command(name: str | None, out: str | None, keys: bool) -> None:
     """List the shipped scenarios, or copy one out for editing."""
     from vftwin._errors import suggest
     from vftwin._files.writing import write_text
-    from vftwin.task.scenario_file import load_scenario, shipped_scenarios
+    from vftwin.scenario.loading import load_scenario, shipped_scenarios
 
     shipped = shipped_scenarios()
     if keys:
@@ -36,7 +36,7 @@ def command(name: str | None, out: str | None, keys: bool) -> None:
 
 
 def _print_keys() -> None:
-    from vftwin.task.scenario_file import scenario_keys, section_of
+    from vftwin.scenario.loading import scenario_keys, section_of
 
     for key, field in scenario_keys().items():
         if section_of(field):

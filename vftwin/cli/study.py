@@ -57,11 +57,11 @@ def command(
     Simulated participants cut each phantom with and without a fixture that they teach themselves.
     Writes trials.csv, power.csv and report.html. If it is stopped, the same command resumes it.
     """
+    from vftwin.scenario.loading import parse_overrides
     from vftwin.study.design import plan_study
     from vftwin.study.folder import StudyFolder
     from vftwin.study.simulation import simulate
     from vftwin.study.workers import available_cores, run_locally
-    from vftwin.task.scenario_file import parse_overrides
 
     if jobs and scheduler is not None:
         raise InputError(
@@ -88,7 +88,7 @@ def command(
 
 
 def _conditions(variants: tuple[tuple[str, str], ...]) -> dict[str, dict[str, Any]]:
-    from vftwin.task.scenario_file import parse_overrides
+    from vftwin.scenario.loading import parse_overrides
 
     conditions: dict[str, dict[str, Any]] = {}
     for name, assignment in variants:
@@ -131,10 +131,10 @@ def _record(results: Iterable[tuple["PlannedTrial", Any]], folder: "StudyFolder"
 def _conclude(folder: "StudyFolder") -> None:
     from vftwin._files.tables import write_table
     from vftwin._files.writing import write_text
+    from vftwin.analysis.analysis import analyze
+    from vftwin.analysis.power import power_table
     from vftwin.report.rehearsal import print_rehearsal, render_rehearsal
-    from vftwin.study.analysis import analyze
     from vftwin.study.folder import FAILED
-    from vftwin.study.power import power_table
     from vftwin.study.results import trial_table
 
     trials = trial_table(folder)

@@ -48,14 +48,14 @@ def command(
     """
     from vftwin.cli._terminal_keys import terminal_keys
     from vftwin.cli._trial_display import print_aside, watching
-    from vftwin.envs.backends import backend_class
-    from vftwin.envs.controls import TeachingControls
-    from vftwin.envs.lesson import Lesson
-    from vftwin.envs.loop import ControlLoop
-    from vftwin.envs.trial import run_trial
+    from vftwin.live.key_bindings import TeachingControls
+    from vftwin.live.teaching_session import TeachingSession
     from vftwin.operators.keyboard import KeyboardOperator
     from vftwin.operators.teacher import ScriptedTeacher
-    from vftwin.task.scenario_file import load_scenario, parse_overrides
+    from vftwin.runtime.backends import backend_class
+    from vftwin.runtime.loop import ControlLoop
+    from vftwin.runtime.trial import run_trial
+    from vftwin.scenario.loading import load_scenario, parse_overrides
 
     if Path(out).suffix.lower() not in _TABLE_SUFFIXES:
         raise InputError(f"--out {out}: via points are a table; give a name that ends in .csv")
@@ -70,7 +70,7 @@ def command(
     keyboard = KeyboardOperator(scenario) if operator_name == "keyboard" else None
 
     with ExitStack() as stack:
-        lesson = stack.enter_context(Lesson(out, scenario, refit=gui or not scripted))
+        lesson = stack.enter_context(TeachingSession(out, scenario, refit=gui or not scripted))
         controls = TeachingControls(operator or keyboard, lesson, seed, print_aside)
         instead = _WITHOUT_KEYBOARD if keyboard else "Leave out --gui"
         watch = watching(stack, scenario, device, controls, instead, gui or bool(keyboard))

@@ -12,7 +12,7 @@ from vftwin._types import Array
 from vftwin._vectors import angular, dot, linear, norm
 from vftwin.control.guide import Guide
 from vftwin.control.impedance import mobility_root
-from vftwin.control.passivation import EnergyLedger
+from vftwin.control.passivation import EnergyTank
 from vftwin.control.ramp import Ramp
 from vftwin.control.safety import check_state, limited
 from vftwin.control.settings import ControllerSettings
@@ -47,7 +47,7 @@ class Controller:
         self.stiffness_gain = 1.0
         self.readout = Readout()
         self.fault: HardwareFault | None = None
-        self.ledger = EnergyLedger()
+        self.tank = EnergyTank()
         self._settings = settings
         self._base_rotation = base_rotation
         self._gain = Ramp(settings.ramp_time, 1.0)
@@ -99,8 +99,8 @@ class Controller:
         return wrenches
 
     def _guiding_wrench(self, arm: ArmState) -> Array:
-        self.ledger.book(self._held["right"], arm.mtm_pose)
-        if self.ledger.overdrawn:
+        self.tank.book(self._held["right"], arm.mtm_pose)
+        if self.tank.overdrawn:
             raise HardwareFault("not passive: the fixture has given more energy than it took")
         tool = self._tool.update(arm)
         gain = self._gain.toward(self.stiffness_gain)
@@ -114,10 +114,10 @@ class Controller:
         to_tool = hand_to_tool(self._base_rotation, arm.scale, tool)
         mobility = mobility_root(to_tool, arm.mtm_jacobian, arm.mtm_mass_matrix)
         pull = fuse([spring.pull(tool, mobility, gain) for spring in self._springs])
-        paid = self.ledger.spring_shares(*pull.potentials)
+        paid = self.tank.spring_shares(*pull.potentials)
         wanted = _at_the_hand(to_tool, pull.wrench, paid, pull.damping, arm.mtm_twist)
         wrench = limited(wanted, self._held["right"], arm, self._settings)
-        if (share := self.ledger.affordable_share(wrench, arm.mtm_twist)) < 1:
+        if (share := self.tank.affordable_share(wrench, arm.mtm_twist)) < 1:
             wrench *= share
         stiffness = _stiffness_report(
             pull.requested_stiffness, pull.stiffness, paid, wanted, wrench

@@ -14,7 +14,7 @@ _KEPT_FOR_FORCE = 0.5e-3
 _LOOK_AHEAD = 3 * PERIOD
 
 
-class EnergyLedger:
+class EnergyTank:
     """Kept at the MTM, from the wrench that was held and the motion that was measured."""
 
     def __init__(self) -> None:

@@ -1,1 +1,1 @@
-"""The control loop, and the Gymnasium environments around it. Internal but for their ids."""
+"""The Gymnasium environments. Internal but for their ids."""

@@ -17,16 +17,16 @@ from vftwin._types import Array, PathLike
 from vftwin._vectors import norm
 from vftwin.backend import Backend, Hand
 from vftwin.control.state import PERIOD, RATE
-from vftwin.envs.fixture_choice import FixtureArgument
-from vftwin.envs.loop import ControlLoop
 from vftwin.envs.observation import Observer
-from vftwin.envs.summary import summarise
+from vftwin.runtime.fixture_choice import FixtureArgument
+from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.summary import summarise
+from vftwin.scenario.loading import load_scenario
+from vftwin.scenario.schema import Scenario
 from vftwin.task.cut import Cut
-from vftwin.task.scenario import Scenario
-from vftwin.task.scenario_file import load_scenario
 
 if TYPE_CHECKING:
-    from vftwin.envs.rendering import Renderer
+    from vftwin.live.rendering import Renderer
 
 Vector: TypeAlias = NDArray[np.float32]
 
@@ -89,7 +89,7 @@ class LoopEnv(gymnasium.Env[Vector, Vector], EzPickle, ABC):
             self._loop.release()
         self._running = False
         if self.render_mode and self._renderer is None:  # Slow, so before a robot is running.
-            from vftwin.envs.rendering import Renderer
+            from vftwin.live.rendering import Renderer
 
             self._renderer = Renderer(self._loop, self.render_mode)
         # A seed that is given means what `vftwin run --seed` means.

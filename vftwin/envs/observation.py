@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from vftwin._poses import displacement
 from vftwin._types import Array
 from vftwin._vectors import axis
-from vftwin.envs.loop import ControlLoop
 from vftwin.robots.table import jaws
+from vftwin.runtime.loop import ControlLoop
 from vftwin.task.layout import cutting_pose
 from vftwin.task.phantom import blade_point
 

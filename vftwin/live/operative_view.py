@@ -24,8 +24,8 @@ from vftwin.live.snapshot import Snapshot
 from vftwin.robots.chain import link_poses
 from vftwin.robots.psm import Psm
 from vftwin.robots.table import jaws
+from vftwin.scenario.schema import Scenario
 from vftwin.task.phantom import Phantom, blade_point
-from vftwin.task.scenario import Scenario
 
 RIGHT, UP = np.array([-1.0, 0.0, 0.0]), np.array([0.0, 1.0, 0.0])  # In the camera frame.
 _MARGIN = np.array([0.030, 0.020])

@@ -11,8 +11,8 @@ from vftwin.live.console_view import ConsoleView
 from vftwin.live.operative_view import OperativeView
 from vftwin.live.side_view import SideView
 from vftwin.live.snapshot import Snapshot
+from vftwin.scenario.schema import Scenario
 from vftwin.task.phantom import Phantom
-from vftwin.task.scenario import Scenario
 
 WIDTH, HEIGHT = 960, 560
 _LEFT_WIDTH, _OPERATIVE_HEIGHT, _CONSOLE_HEIGHT = 640, 384, 290

@@ -8,8 +8,8 @@ from vftwin.live.canvas import CUT, FAINT, GOOD, INK, OUTLINE, PANEL, TEXT, Canv
 from vftwin.live.operative_view import RIGHT, draw_blades, tissue_color
 from vftwin.live.snapshot import Snapshot
 from vftwin.robots.table import jaws
+from vftwin.scenario.schema import Scenario
 from vftwin.task.phantom import Phantom, Place, blade_point
-from vftwin.task.scenario import Scenario
 
 _SCALE = 17_000.0
 _SURFACE_ROW = 104

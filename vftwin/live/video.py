@@ -14,7 +14,7 @@ from vftwin._files.writing import make_folder, replacing
 from vftwin._types import PathLike
 from vftwin.live.painter import HEIGHT, WIDTH, Painter, Setting
 from vftwin.live.snapshot import Snapshot
-from vftwin.task.scenario import Scenario
+from vftwin.scenario.schema import Scenario
 
 _FRAME_RATES = {".mp4": 20, ".gif": 10}
 _PALETTE_SAMPLES = 10

@@ -13,7 +13,7 @@ from vftwin.operators.operator import Operator
 from vftwin.operators.steered_hand import steered
 from vftwin.robots.frames import ROOM_IN_DISPLAY
 from vftwin.robots.table import jaws
-from vftwin.task.scenario import Scenario
+from vftwin.scenario.schema import Scenario
 from vftwin.task.scene import Scene
 
 KEYS = (

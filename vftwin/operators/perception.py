@@ -7,8 +7,8 @@ import numpy as np
 from vftwin._poses import displaced
 from vftwin._types import Array
 from vftwin.robots.table import jaws
+from vftwin.scenario.operator_settings import OperatorSettings
 from vftwin.task.layout import cutting_pose
-from vftwin.task.person import Person
 from vftwin.task.phantom import Phantom, blade_point
 
 _CORRELATION_LENGTH = 0.012
@@ -22,7 +22,9 @@ class PerceivedLine:
         start, end: Where along the true line its ends seem to be.
     """
 
-    def __init__(self, person: Person, phantom: Phantom, random: np.random.Generator) -> None:
+    def __init__(
+        self, person: OperatorSettings, phantom: Phantom, random: np.random.Generator
+    ) -> None:
         self._phantom = phantom
         self.start, overshoot = random.normal(0, person.end_error_mm * 1e-3, 2)
         self.end = phantom.length + overshoot

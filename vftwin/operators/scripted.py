@@ -12,12 +12,12 @@ from vftwin._types import Array
 from vftwin._vectors import norm
 from vftwin.backend import Hand
 from vftwin.control.state import RATE
-from vftwin.operators.limb import Limb, sight_length
+from vftwin.operators.human_arm import HumanArm, sight_length
 from vftwin.operators.operator import Operator
 from vftwin.operators.perception import PerceivedLine
+from vftwin.scenario.schema import Scenario
 from vftwin.task.layout import grasping_pose
 from vftwin.task.phantom import Phantom
-from vftwin.task.scenario import Scenario
 from vftwin.task.scene import Scene
 
 # A script yields once a tick.
@@ -50,7 +50,7 @@ class ScriptedOperator(Operator):
         self._line = PerceivedLine(self._person, self._phantom, streams[0])
         self._limb_streams = {"right": streams[1], "left": streams[2]}
         self._grasp_errors = streams[3].standard_normal(3)
-        self._limbs: dict[str, Limb] = {}
+        self._limbs: dict[str, HumanArm] = {}
         self._scenes: deque[Scene] = deque(maxlen=sight_length(self._person))
         self._steps = self._script()
 
@@ -58,7 +58,9 @@ class ScriptedOperator(Operator):
         if not self._limbs:
             scale = self._scenario.teleoperation.scale
             self._limbs = {
-                side: Limb(self._person, scale, tool, scene.hands[side], self._limb_streams[side])
+                side: HumanArm(
+                    self._person, scale, tool, scene.hands[side], self._limb_streams[side]
+                )
                 for side, tool in scene.tools.items()
             }
         self._scenes.append(scene)
@@ -134,7 +136,7 @@ class ScriptedOperator(Operator):
         outward = phantom.away_from_line(spot)
         yield from self._move(gripper, grasping_pose(spot + outward * person.pull_mm / 1e3))
 
-    def _move(self, limb: Limb, pose: Array, least_time: float = 0.5) -> Script:
+    def _move(self, limb: HumanArm, pose: Array, least_time: float = 0.5) -> Script:
         """Move the goal to `pose`, then wait a while for the tool to look on target."""
         start, step = limb.goal, displacement(limb.goal, pose)
         for progress in _minimum_jerk(max(least_time, norm(step[:3]) / _TRAVEL_SPEED)):
@@ -145,7 +147,7 @@ class ScriptedOperator(Operator):
                 return
             yield
 
-    def _grip(self, limb: Limb, opening: float, duration: float) -> Script:
+    def _grip(self, limb: HumanArm, opening: float, duration: float) -> Script:
         start = limb.opening
         for progress in _minimum_jerk(duration):
             limb.opening = start + (opening - start) * progress

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, PercentFormatter
 
+from vftwin.analysis import power
+from vftwin.analysis.analysis import Analysis
+from vftwin.analysis.power import PowerCurve
 from vftwin.report.study_tables import Section, Table
-from vftwin.study import power
-from vftwin.study.analysis import Analysis
-from vftwin.study.power import PowerCurve
 from vftwin.study.results import HEADLINE_METRICS
 
 _SIZES = (6, 10, 20, 40)

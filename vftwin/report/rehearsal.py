@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 from rich.console import Console
 
+from vftwin.analysis.analysis import Analysis
 from vftwin.report import study_tables as tables
 from vftwin.report.power import curves_by_condition, plot_power, power_section
 from vftwin.report.study import render_report
 from vftwin.report.study_tables import Section, Table
-from vftwin.study.analysis import Analysis
 from vftwin.study.design import DEFAULT_FIXTURE, Design, differences
 from vftwin.study.results import HEADLINE_METRICS, mishaps, outcome_note
 

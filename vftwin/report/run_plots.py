@@ -10,11 +10,11 @@ from scipy.spatial.distance import cdist
 
 from vftwin._polylines import arc_lengths
 from vftwin._types import Array
-from vftwin.envs.summary import net_work
-from vftwin.envs.trace import POSE, WRENCH
-from vftwin.envs.trial import Trial
 from vftwin.report.run_labels import condition
 from vftwin.robots.table import jaws
+from vftwin.runtime.summary import net_work
+from vftwin.runtime.trace import POSE, WRENCH
+from vftwin.runtime.trial import Trial
 from vftwin.sim.camera import Camera
 from vftwin.task.phantom import Phantom
 

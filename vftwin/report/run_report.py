@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from vftwin._files.writing import write_json, write_text
-from vftwin.envs.trial import Trial
 from vftwin.report.fixture_plot import fixture_figure
 from vftwin.report.page import render_page
 from vftwin.report.run_labels import condition, figure_rows, verdict
 from vftwin.report.run_plots import arms_figure, cut_figure, force_figure
-from vftwin.task.scenario_file import save_scenario
+from vftwin.runtime.trial import Trial
+from vftwin.scenario.loading import save_scenario
 
 
 def save_data(trial: Trial, folder: Path) -> None:

@@ -5,10 +5,10 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from vftwin.analysis.analysis import Analysis, MetricResult
 from vftwin.report import study_tables as tables
 from vftwin.report.page import render_page
 from vftwin.report.study_plots import participant_colours, plot_beside_paper, plot_participants
-from vftwin.study.analysis import Analysis, MetricResult
 
 
 def render_report(analysis: Analysis, template: str = "study.html", **values: Any) -> str:

@@ -10,9 +10,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_hex, to_rgba_array
 from matplotlib.figure import Figure
 
+from vftwin.analysis import paper
+from vftwin.analysis.analysis import Analysis, MetricResult
 from vftwin.report.study_tables import LEVELS, shared_with_paper, whose
-from vftwin.study import paper
-from vftwin.study.analysis import Analysis, MetricResult
 
 _PANELS_PER_ROW = 4
 _WIDTH_IN = 9.0

@@ -9,9 +9,9 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
-from vftwin.study import paper
-from vftwin.study.analysis import Analysis, MetricResult
-from vftwin.study.statistics import Difference, Summary
+from vftwin.analysis import paper
+from vftwin.analysis.analysis import Analysis, MetricResult
+from vftwin.analysis.statistics import Difference, Summary
 
 SIMULATED = "Simulated participants: these figures come from the twin, not from people."
 METHOD = (

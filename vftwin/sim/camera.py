@@ -18,11 +18,11 @@ from vftwin.robots.frames import MTM_OF_SIDE, ROOM_IN_DISPLAY, mtm_base_in_displ
 from vftwin.robots.mtm import mtm_joints
 from vftwin.robots.psm import Psm
 from vftwin.robots.table import arm_model
+from vftwin.scenario.schema import Scenario
 from vftwin.sim.bullet import World, pybullet
-from vftwin.sim.instrument import PSM_JOINTS
+from vftwin.sim.psm import PSM_JOINTS
 from vftwin.task.cut import Cut
 from vftwin.task.phantom import Phantom
-from vftwin.task.scenario import Scenario
 
 _CONSOLE_SHIFT = np.array([10.0, 0.0, 0.0])  # Out of the instruments' picture.
 _BACKGROUND = (236, 239, 243)

@@ -13,10 +13,10 @@ from vftwin.control.state import PERIOD, ArmState
 from vftwin.control.teleoperation import couple
 from vftwin.robots.mtm import mtm_joints, mtm_terms
 from vftwin.robots.table import jaws
+from vftwin.scenario.schema import Scenario
 from vftwin.sim.bullet import World
-from vftwin.sim.hand_controller import HandController
-from vftwin.sim.instrument import Instrument
-from vftwin.task.scenario import Scenario
+from vftwin.sim.mtm import SimulatedMtm
+from vftwin.sim.psm import SimulatedPsm
 
 _PARALLEL = np.array([0.0, 0.0, 0.0, 1.0])  # Display and camera axes.
 _ALIGNED = math.radians(5)
@@ -32,8 +32,8 @@ class Pair:
     def __init__(
         self, world: World, side: str, scenario: Scenario, start: Array, middle: Array
     ) -> None:
-        self.mtm = HandController(world, side, scenario)
-        self.psm = Instrument(world, side)
+        self.mtm = SimulatedMtm(world, side, scenario)
+        self.psm = SimulatedPsm(world, side)
         self.scale = scenario.teleoperation.scale
         is_turned = any(scenario.teleoperation.base_rotation_deg)
         self._camera_in_frame = scenario.camera_in_frame if is_turned else None

@@ -9,11 +9,11 @@ from vftwin._types import Array
 from vftwin.backend import Backend, Hand, State
 from vftwin.control.state import RATE
 from vftwin.robots.chain import GRAVITY
+from vftwin.scenario.schema import Scenario
 from vftwin.sim.bullet import World
 from vftwin.sim.pair import Pair
 from vftwin.task.layout import working_poses
 from vftwin.task.phantom import Phantom
-from vftwin.task.scenario import Scenario
 from vftwin.task.scene import Scene
 from vftwin.task.tissue import Tissue
 

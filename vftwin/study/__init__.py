@@ -1,1 +1,1 @@
-"""Many trials and their statistics. Internal: the commands and their files are public."""
+"""Simulated studies: their design, population and workers."""

@@ -13,10 +13,10 @@ from vftwin._errors import InputError
 from vftwin._files.text import quoted
 from vftwin._settings import Settings
 from vftwin._types import PathLike
-from vftwin.study.keys import KEYS, MAX_LEVELS, MAX_ROWS, NOT_GIVEN, folded, printable
+from vftwin.analysis.keys import KEYS, MAX_LEVELS, MAX_ROWS, NOT_GIVEN, folded, printable
+from vftwin.scenario.loading import load_scenario
+from vftwin.scenario.schema import Scenario
 from vftwin.study.population import POPULATION, Trait, draw_people
-from vftwin.task.scenario import Scenario
-from vftwin.task.scenario_file import load_scenario
 
 MAX_PARTICIPANTS = 10_000
 DEFAULT_FIXTURE = ""

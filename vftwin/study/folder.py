@@ -15,8 +15,8 @@ from vftwin._errors import InputError
 from vftwin._files.documents import check_format_version, read_json
 from vftwin._files.writing import make_folder, write_json
 from vftwin._types import PathLike
+from vftwin.analysis.trials import FORMAT_VERSION
 from vftwin.study.design import Design, PlannedTrial, differences
-from vftwin.study.trials import FORMAT_VERSION
 from vftwin.study.workers import Failure
 
 FAILED = "failed"

@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
+from vftwin.analysis.keys import folded, printable
 from vftwin.study.design import PlannedTrial
 from vftwin.study.folder import StudyFolder
-from vftwin.study.keys import folded, printable
 
 HEADLINE_METRICS = ("cut_offset_mm", "cut_length_error_mm", "completion_time_s", "hand_force_n")
 _METRICS = (*HEADLINE_METRICS, "cut_start_error_mm", "cut_end_error_mm", "deep_cut_mm", "completed")

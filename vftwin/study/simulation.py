@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from vftwin.envs.loop import ControlLoop
-from vftwin.envs.teaching import teach_scripted
-from vftwin.envs.trial import run_trial
 from vftwin.operators.scripted import ScriptedOperator
+from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.teaching import teach_scripted
+from vftwin.runtime.trial import run_trial
 from vftwin.study.design import PlannedTrial
 
 

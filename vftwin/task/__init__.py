@@ -1,1 +1,1 @@
-"""Scenarios, phantoms, cutting and its metrics. Internal."""
+"""Phantoms, their tissue, and the measures of a cut."""

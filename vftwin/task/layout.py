@@ -8,8 +8,8 @@ from vftwin._types import Array
 from vftwin.fixtures import Fixture, ViaPoints, fit_fixture
 from vftwin.robots.psm import Psm
 from vftwin.robots.table import jaws
+from vftwin.scenario.schema import Scenario
 from vftwin.task.phantom import Phantom, blade_point
-from vftwin.task.scenario import Scenario
 
 
 def cutting_pose(phantom: Phantom, along: float, across: float = 0.0, up: float = 0.0) -> Array:

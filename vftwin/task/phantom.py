@@ -14,7 +14,7 @@ from vftwin._types import Array
 from vftwin._vectors import Vector, axis, cross, dot, linear, minus, norm, plus, times
 from vftwin.robots.frames import ROOM_IN_DISPLAY
 from vftwin.robots.table import jaws
-from vftwin.task.scenario import Scenario
+from vftwin.scenario.schema import Scenario
 
 _LINE_SPACING = 0.0005
 # The rows of a phantom's shape, for compiled code. The extent is half its size, then its curvature.

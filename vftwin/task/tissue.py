@@ -8,9 +8,9 @@ from vftwin._poses import compose, displacement
 from vftwin._types import Array
 from vftwin._vectors import Vector, dot, linear, norm, times
 from vftwin.robots.table import jaws
+from vftwin.scenario.schema import Scenario
 from vftwin.task.cut import Cut
 from vftwin.task.phantom import Phantom, blade_point
-from vftwin.task.scenario import Scenario
 
 _OPEN_CROSSING = 0.3  # Where the edges of fully open scissors cross, as a share of the blade.
 _LEAST_CLOSING = 2e-4  # Slower than this, in rad a tick, the blades are only being held.

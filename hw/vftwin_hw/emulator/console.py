@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from vftwin.task.scenario import Scenario
+from vftwin.scenario.schema import Scenario
 from vftwin_hw import topics
 from vftwin_hw.emulator.bridge import Bridge
 from vftwin_hw.emulator.pair import EmulatedPair

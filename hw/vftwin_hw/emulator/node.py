@@ -10,7 +10,7 @@ from typing import Any
 from vftwin._errors import InputError
 from vftwin._types import Array
 from vftwin.control.state import PERIOD, RATE
-from vftwin.task.scenario import Scenario
+from vftwin.scenario.schema import Scenario
 from vftwin_hw import topics
 from vftwin_hw.emulator.bridge import Bridge
 from vftwin_hw.emulator.console import EmulatedConsole

@@ -15,10 +15,10 @@ from vftwin.operators.replay import ReplayOperator
 from vftwin.operators.scripted import ScriptedOperator
 from vftwin.operators.teacher import ScriptedTeacher
 from vftwin.robots.table import jaws
+from vftwin.scenario.schema import Scenario
 from vftwin.sim.pair import Pair
 from vftwin.sim.twin import Twin
 from vftwin.task.layout import cutting_pose
-from vftwin.task.scenario import Scenario
 from vftwin_hw.emulator.teleoperation import Teleoperation
 
 _WARM_UP_TICKS = 3

@@ -11,7 +11,7 @@ from vftwin._types import Array
 from vftwin._vectors import conjugate, quaternion_of
 from vftwin.backend import ArmState
 from vftwin.robots.mtm import OPEN_GRIPPER
-from vftwin.task.scenario import Scenario
+from vftwin.scenario.schema import Scenario
 from vftwin_hw.emulator.room import Room
 from vftwin_hw.emulator.teleoperation import Teleoperation
 from vftwin_hw.ros import Node, Outbox, set_pose, set_stamp, set_twist, set_wrench

@@ -6,11 +6,11 @@ import numpy as np
 
 from vftwin._errors import HardwareFault, InputError
 from vftwin._types import Array
-from vftwin.envs.loop import ControlLoop
-from vftwin.envs.trial import run_trial
 from vftwin.fixtures import ViaPoints
 from vftwin.operators.teacher import ScriptedTeacher
-from vftwin.task.scenario import Scenario
+from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.trial import run_trial
+from vftwin.scenario.schema import Scenario
 
 
 def via_points_of(poses: Sequence[Array], loop: ControlLoop) -> ViaPoints:

@@ -32,7 +32,7 @@ _SERVO = np.dtype(
 )
 
 
-class Instrument:
+class SimulatedPsm:
     """Call `sense` and `bear` once a tick, and `drive` before each physics step.
 
     Attributes:

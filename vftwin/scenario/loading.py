@@ -18,7 +18,7 @@ from vftwin._files.documents import (
 from vftwin._files.shipped import SCENARIOS
 from vftwin._settings import Settings
 from vftwin._types import PathLike
-from vftwin.task.scenario import FORMAT_VERSION, Scenario
+from vftwin.scenario.schema import FORMAT_VERSION, Scenario
 
 _MOST_PROBLEMS = 5
 

@@ -12,8 +12,8 @@ from vftwin._files.header import plain_name
 from vftwin._files.quantities import column_name, read_times, time_column
 from vftwin._files.tables import Table, read_table
 from vftwin._types import Array, PathLike
-from vftwin.study.envelope import rms_envelope
-from vftwin.study.keys import NOT_GIVEN, Source, read_keyed
+from vftwin.analysis.envelope import rms_envelope
+from vftwin.analysis.keys import NOT_GIVEN, Source, read_keyed
 
 _MVC = "mvc_"
 _VOLTS = {"v": 1.0, "mv": 1e-3, "uv": 1e-6, "μv": 1e-6}

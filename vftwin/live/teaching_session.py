@@ -8,13 +8,13 @@ from typing import NamedTuple
 from vftwin._errors import InputError
 from vftwin._files.writing import make_folder, replacing
 from vftwin._types import Array, PathLike
-from vftwin.envs.fixture_choice import FixtureChoice
-from vftwin.envs.loop import ControlLoop
-from vftwin.envs.teaching import via_points_of
 from vftwin.fixtures import Fixture, ViaPoints
 from vftwin.fixtures._targets import distinct
+from vftwin.runtime.fixture_choice import FixtureChoice
+from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.teaching import via_points_of
+from vftwin.scenario.schema import Scenario
 from vftwin.task.layout import fit_for
-from vftwin.task.scenario import Scenario
 
 # How long the worker may keep the loop waiting for the interpreter. Python's default is a tick.
 _SWITCH_INTERVAL = 0.0002
@@ -30,7 +30,7 @@ class Draft(NamedTuple):
 _TOO_FEW = Draft(None, "a fixture needs at least two via points")
 
 
-class Lesson:
+class TeachingSession:
     """Saves and fits in a thread, since a robot's loop can wait for neither. Use it in `with`.
 
     While there is no point, the file is as it was before the session.
@@ -49,7 +49,7 @@ class Lesson:
         if refit:
             FixtureChoice(True, scenario)  # Loads the solver, which takes seconds.
 
-    def __enter__(self) -> "Lesson":
+    def __enter__(self) -> "TeachingSession":
         self._usual_interval = sys.getswitchinterval()
         sys.setswitchinterval(_SWITCH_INTERVAL)
         return self

@@ -11,8 +11,8 @@ from vftwin._errors import InputError
 from vftwin._files.documents import check_format_version, read_json
 from vftwin._files.tables import Table
 from vftwin._types import Array, PathLike
-from vftwin.study.keys import KEYS, NOT_GIVEN, Source, flag, one_spelling, printable, read_keyed
-from vftwin.study.paper import PUBLISHED
+from vftwin.analysis.keys import KEYS, NOT_GIVEN, Source, flag, one_spelling, printable, read_keyed
+from vftwin.analysis.paper import PUBLISHED
 
 # Of a study's tables and of the JSON files beside them.
 FORMAT_VERSION = 1

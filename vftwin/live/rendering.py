@@ -6,10 +6,10 @@ import time
 import numpy as np
 from numpy.typing import NDArray
 
-from vftwin.envs.loop import ControlLoop
-from vftwin.envs.snapshots import Snapshots
 from vftwin.live.painter import Painter, Setting
+from vftwin.live.snapshots import Snapshots
 from vftwin.live.window import NoDisplay, Window
+from vftwin.runtime.loop import ControlLoop
 
 _MOST_CATCHING_UP = 0.1
 

@@ -11,9 +11,9 @@ from vftwin.backend import Backend
 from vftwin.control.guide import Guide
 from vftwin.control.path_guide import PathGuide
 from vftwin.fixtures import Fixture, ViaPoints
+from vftwin.scenario.schema import Scenario
 from vftwin.task.layout import check_reach, fit_for, own_via_points
 from vftwin.task.phantom import Phantom
-from vftwin.task.scenario import Scenario
 
 _One: TypeAlias = Fixture | ViaPoints | Guide | PathLike
 # True is the scenario's own fixture; False and None are no fixture.

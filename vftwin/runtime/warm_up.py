@@ -7,13 +7,13 @@ import numpy as np
 from vftwin.backend import ArmState
 from vftwin.control.controller import Controller
 from vftwin.control.guide import Guide
-from vftwin.envs.fixture_choice import FixtureChoice
 from vftwin.fixtures import Fixture, ViaPoints
 from vftwin.robots.frames import mtm_base_in_display
 from vftwin.robots.mtm import mtm_terms
 from vftwin.robots.table import arm_model
+from vftwin.runtime.fixture_choice import FixtureChoice
+from vftwin.scenario.schema import Scenario
 from vftwin.task.layout import check_reach
-from vftwin.task.scenario import Scenario
 
 
 def warm_up(

@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING
 
 from vftwin.control.state import PERIOD
-from vftwin.envs.controls import Controls
-from vftwin.envs.loop import ControlLoop
-from vftwin.envs.rendering import Pace
-from vftwin.envs.snapshots import Snapshots
+from vftwin.live.key_bindings import KeyBindings
+from vftwin.live.rendering import Pace
 from vftwin.live.snapshot import Snapshot
+from vftwin.live.snapshots import Snapshots
 from vftwin.live.window import Window
+from vftwin.runtime.loop import ControlLoop
 
 if TYPE_CHECKING:
     from vftwin.live.video import Video
@@ -16,10 +16,10 @@ if TYPE_CHECKING:
 _TICKS_PER_SNAPSHOT = 5
 
 
-class Watcher:
+class Viewer:
     """Call `after_tick` after each tick. It waits for nothing but the clock, in the twin."""
 
-    def __init__(self, controls: Controls, window: Window | None, video: "Video | None") -> None:
+    def __init__(self, controls: KeyBindings, window: Window | None, video: "Video | None") -> None:
         self._controls, self._window, self._video = controls, window, video
         self._snapshots, self._pace = Snapshots(), Pace()
 

@@ -11,12 +11,12 @@ from vftwin._types import Array
 from vftwin._vectors import rotate
 from vftwin.backend import Backend, Hand
 from vftwin.control.controller import Controller
-from vftwin.envs.backends import backend_class
-from vftwin.envs.fixture_choice import FixtureArgument, FixtureChoice
-from vftwin.envs.trace import Trace, arm_columns
-from vftwin.envs.warm_up import warm_up
+from vftwin.runtime.backends import backend_class
+from vftwin.runtime.fixture_choice import FixtureArgument, FixtureChoice
+from vftwin.runtime.trace import Trace, arm_columns
+from vftwin.runtime.warm_up import warm_up
+from vftwin.scenario.schema import Scenario
 from vftwin.task.phantom import Phantom
-from vftwin.task.scenario import Scenario
 
 if TYPE_CHECKING:
     from vftwin.sim.twin import Twin
@@ -152,7 +152,7 @@ class ControlLoop:
             readout.rendered_stiffness,
             readout.requested_rotational_stiffness,
             readout.rendered_rotational_stiffness,
-            self.controller.ledger.energy,
+            self.controller.tank.energy,
         )
         if self.twin is not None:
             row += [pair.mtm.hand_force for pair in self.twin.pairs.values()]

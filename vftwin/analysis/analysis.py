@@ -11,8 +11,8 @@ import pandas as pd
 from vftwin._errors import InputError, suggest
 from vftwin._files.header import plain_name
 from vftwin._types import Array
-from vftwin.study.keys import EVERY_PHANTOM
-from vftwin.study.statistics import (
+from vftwin.analysis.keys import EVERY_PHANTOM
+from vftwin.analysis.statistics import (
     CONFIDENCE,
     Difference,
     Effect,
@@ -21,7 +21,7 @@ from vftwin.study.statistics import (
     repeated_measures_anova,
     summarize,
 )
-from vftwin.study.trials import FORMAT_VERSION, metric_names, tidy
+from vftwin.analysis.trials import FORMAT_VERSION, metric_names, tidy
 
 _LISTED = 5
 

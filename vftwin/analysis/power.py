@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from scipy import optimize, stats
 
 from vftwin._types import Array
-from vftwin.study import paper
-from vftwin.study.analysis import Analysis
-from vftwin.study.statistics import CONFIDENCE, contrast_scores
+from vftwin.analysis import paper
+from vftwin.analysis.analysis import Analysis
+from vftwin.analysis.statistics import CONFIDENCE, contrast_scores
 
 ALPHA = 0.05
 WANTED_POWER = 0.8

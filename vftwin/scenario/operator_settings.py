@@ -9,7 +9,7 @@ from vftwin._settings import NonNegative, Number, Settings
 _Error = Annotated[NonNegative, Field(le=30)]
 
 
-class Person(Settings):
+class OperatorSettings(Settings):
     """The bounds on the hand keep its explicit integration stable at 1 kHz."""
 
     hand_mass: Annotated[Number, Field(ge=0.1, le=5)] = Field(0.8, description="kg.")

@@ -14,7 +14,7 @@ from vftwin._vectors import linear, norm
 from vftwin.backend import Hand
 from vftwin.control.state import PERIOD, RATE
 from vftwin.robots.table import jaws
-from vftwin.task.person import Person
+from vftwin.scenario.operator_settings import OperatorSettings
 from vftwin.task.phantom import blade_point
 
 _TREMOR_BANDWIDTH = 2.0  # Hz
@@ -22,7 +22,7 @@ _DRIFT_TIME = 2.0  # s
 _DRIFT_LEVER = 0.05  # The wrist wanders by the hand's drift over this length, m.
 
 
-class Limb:
+class HumanArm:
     """Set `goal` (a tool pose in the camera frame) and `opening`, then call `act` once a tick.
 
     The aim moves with the goal, takes out the error that was seen a moment ago, and slowly gives
@@ -30,7 +30,12 @@ class Limb:
     """
 
     def __init__(
-        self, person: Person, scale: float, tool: Array, hand: Array, random: np.random.Generator
+        self,
+        person: OperatorSettings,
+        scale: float,
+        tool: Array,
+        hand: Array,
+        random: np.random.Generator,
     ) -> None:
         self.goal = tool
         self.opening = 1.0
@@ -48,7 +53,7 @@ class Limb:
         return Hand(displaced(self._aim, next(self._unsteadiness)), self.opening)
 
 
-def sight_length(person: Person) -> int:
+def sight_length(person: OperatorSettings) -> int:
     """The length of a queue whose oldest entry is what the person sees now."""
     return round(person.visual_delay * RATE) + 1
 
@@ -81,7 +86,7 @@ def _steer(
     return norm(linear(error))
 
 
-def _unsteadiness(person: Person, random: np.random.Generator) -> Iterator[Array]:
+def _unsteadiness(person: OperatorSettings, random: np.random.Generator) -> Iterator[Array]:
     """The aim's tremor and drift, tick by tick. It depends on the seed and the time alone."""
     frequency = 2 * math.pi * person.tremor_frequency
     # The aim must shake more than the hand does, since the hand's mass filters it.

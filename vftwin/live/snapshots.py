@@ -6,10 +6,10 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from vftwin._types import Array
-from vftwin.envs.loop import ControlLoop
 from vftwin.fixtures import Fixture
 from vftwin.live.snapshot import Arm, Snapshot, Truth
 from vftwin.robots.table import jaws
+from vftwin.runtime.loop import ControlLoop
 from vftwin.task.cut import Snip
 from vftwin.task.tissue import Tissue
 

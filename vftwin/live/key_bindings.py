@@ -3,19 +3,19 @@
 from collections.abc import Callable
 
 from vftwin._errors import InputError
-from vftwin.envs.lesson import Lesson
-from vftwin.envs.loop import ControlLoop
-from vftwin.envs.snapshots import tips_of
 from vftwin.fixtures import Fixture
 from vftwin.live.snapshot import Snapshot
+from vftwin.live.snapshots import tips_of
+from vftwin.live.teaching_session import TeachingSession
 from vftwin.operators.keyboard import KEYS, SECOND_ARM_KEYS, KeyboardOperator
 from vftwin.operators.operator import Operator
-from vftwin.task.scenario import Scenario
+from vftwin.runtime.loop import ControlLoop
+from vftwin.scenario.schema import Scenario
 
 _MESSAGE_TIME = 5.0
 
 
-class Controls:
+class KeyBindings:
     """For a run: F switches the fixture, Escape ends it, and other keys go to the operator.
 
     Attributes:
@@ -98,7 +98,7 @@ class Controls:
         return "The cut has gaps. Go back with D, and cut deeper." * (len(truth.stretches) > 1)
 
 
-class TeachingControls(Controls):
+class TeachingControls(KeyBindings):
     """Return or the pedal records a via point, Backspace drops one, and F tries the fixture."""
 
     _KEYS = (
@@ -109,7 +109,11 @@ class TeachingControls(Controls):
     )
 
     def __init__(
-        self, operator: Operator | None, lesson: Lesson, seed: int, announce: Callable[[str], None]
+        self,
+        operator: Operator | None,
+        lesson: TeachingSession,
+        seed: int,
+        announce: Callable[[str], None],
     ) -> None:
         super().__init__(operator)
         self._lesson, self._seed, self._announce = lesson, seed, announce

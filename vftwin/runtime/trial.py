@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from vftwin._errors import is_interrupt
-from vftwin.envs.loop import ControlLoop
-from vftwin.envs.summary import summarise
-from vftwin.envs.trace import Trace
 from vftwin.fixtures import Fixture
 from vftwin.operators.operator import Operator
+from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.summary import summarise
+from vftwin.runtime.trace import Trace
+from vftwin.scenario.schema import Scenario
 from vftwin.task.cut import Cut
-from vftwin.task.scenario import Scenario
 
 
 class Finished(Exception):

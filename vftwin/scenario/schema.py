@@ -9,9 +9,9 @@ from scipy.spatial.transform import Rotation
 from vftwin._settings import Number, Settings
 from vftwin._types import Array
 from vftwin.control.settings import ControllerSettings
-from vftwin.task.hardware_settings import HardwareSettings
-from vftwin.task.person import Person
-from vftwin.task.settings import (
+from vftwin.scenario.hardware_settings import HardwareSettings
+from vftwin.scenario.operator_settings import OperatorSettings
+from vftwin.scenario.settings import (
     FixtureSettings,
     GraspSettings,
     PhantomSettings,
@@ -43,7 +43,7 @@ class Scenario(Settings):
     fixture: FixtureSettings = FixtureSettings()
     teleoperation: TeleoperationSettings = TeleoperationSettings()
     controller: ControllerSettings = ControllerSettings()
-    operator: Person = Person()
+    operator: OperatorSettings = OperatorSettings()
     simulation: SimulationSettings = SimulationSettings()
     hardware: HardwareSettings = HardwareSettings()
 

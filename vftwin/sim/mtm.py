@@ -15,9 +15,9 @@ from vftwin.robots.chain import GRAVITY, gravity_torque, joint_twists, link_pose
 from vftwin.robots.frames import MTM_OF_SIDE, mtm_base_in_display
 from vftwin.robots.mtm import PLATFORM, WRIST, WRIST_YAW, mtm_terms
 from vftwin.robots.table import Links, arm_model
+from vftwin.scenario.schema import Scenario
 from vftwin.sim.bullet import World, pybullet
 from vftwin.sim.joints import Joints
-from vftwin.task.scenario import Scenario
 
 _JOINTS = list(range(7))
 _SHOULDER, _ELBOW, _ROLL, _TIP = 1, 2, 6, 7
@@ -41,7 +41,7 @@ _HELD = np.dtype(
 Held: TypeAlias = NDArray[np.void]
 
 
-class HandController:
+class SimulatedMtm:
     """Call `sense` and `hold` once a tick, and `drive` before each physics step.
 
     Attributes:

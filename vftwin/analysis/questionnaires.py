@@ -8,7 +8,7 @@ import numpy as np
 from vftwin._errors import InputError
 from vftwin._files.tables import Table
 from vftwin._types import Array, PathLike
-from vftwin.study.keys import Source, read_keyed
+from vftwin.analysis.keys import Source, read_keyed
 
 SUS_ITEMS = tuple(f"q{number}" for number in range(1, 11))
 TLX_SCALES = ("mental", "physical", "temporal", "performance", "effort", "frustration")

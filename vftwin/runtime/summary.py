@@ -8,13 +8,13 @@ from scipy.spatial.transform import Rotation
 
 from vftwin._poses import compose
 from vftwin._types import Array
-from vftwin.envs import trace as trace_format
-from vftwin.envs.loop import ControlLoop
-from vftwin.envs.trace import POSE, WRENCH, Trace
 from vftwin.robots.frames import psm_base_in_camera
 from vftwin.robots.table import jaws
+from vftwin.runtime import trace as trace_format
+from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.trace import POSE, WRENCH, Trace
+from vftwin.scenario.schema import Scenario
 from vftwin.task.cut import METRICS, Cut
-from vftwin.task.scenario import Scenario
 
 FORMAT_VERSION = 1
 _WHILE_CUTTING = (

@@ -1,0 +1,1 @@
+"""Trial tables, statistics, questionnaires, EMG and power. It needs no simulator."""

@@ -1,0 +1,1 @@
+"""Scenarios: their schema, their settings and their files."""
