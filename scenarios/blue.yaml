@@ -8,4 +8,5 @@ phantom:
   layers_mm: [2.2, 2.2] # each with the gap that the lower blade opens beneath it
   stiffness: 60
   cutting_force: 1.0
+  material: drape
   color: [0.30, 0.58, 0.80]

@@ -9,6 +9,7 @@ phantom:
   layers_mm: [2.2, 1, 1, 1]
   stiffness: 40
   cutting_force: 1.5
+  material: gauze
   color: [0.95, 0.95, 0.92]
 
 grasp:

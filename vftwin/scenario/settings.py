@@ -1,6 +1,6 @@
 """The sections of a scenario that describe the task and the twin."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
@@ -31,6 +31,9 @@ class PhantomSettings(Settings):
         100.0, description="How it pushes back on the blades, N/m."
     )
     cutting_force: NonNegative = Field(2.0, description="What each layer takes to shear, N.")
+    material: Literal["silicone", "drape", "gauze"] = Field(
+        "silicone", description="Its texture in pictures. This has no effect on the mechanics."
+    )
     color: tuple[_Share, _Share, _Share] = Field(
         (0.91, 0.69, 0.58), description="Red, green, blue."
     )

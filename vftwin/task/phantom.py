@@ -46,6 +46,7 @@ class Phantom:
         self.snip_length = self.cutting_depth / math.tan(self._tilt)
 
         self.line = self._evenly_spaced(np.array(scenario.line_mm) * 1e-3)
+        self.line_material = (self.line - self.centre) @ self.axes[:2].T
         self.length = float(arc_lengths(self.line)[-1])
         tangents = np.gradient(self.line, axis=0, edge_order=2)
         normals = np.array([self.normal_at(point) for point in self.line])

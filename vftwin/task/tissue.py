@@ -11,6 +11,7 @@ from vftwin.robots.table import jaws
 from vftwin.scenario.schema import Scenario
 from vftwin.task.cut import Cut
 from vftwin.task.phantom import Phantom, blade_point
+from vftwin.task.surface import Surface, untouched_surface
 
 _OPEN_CROSSING = 0.3  # Where the edges of fully open scissors cross, as a share of the blade.
 _LEAST_CLOSING = 2e-4  # Slower than this, in rad a tick, the blades are only being held.
@@ -47,6 +48,10 @@ class Tissue:
         self._last_crossing: _Crossing | None = None
         self._snipping = False
         self._gripper_was_open = False
+
+    def surface(self) -> Surface:
+        """The top layer as it is now."""
+        return untouched_surface(self._phantom)
 
     def on_scissors(self, time: float, tool: Array, jaw: float) -> Load:
         """Cuts where the edges' crossing, which runs to the tips as they close, is inside it."""
