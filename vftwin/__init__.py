@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import gymnasium
 
-from vftwin._errors import HardwareFault, InputError, MissingDependency, VftwinError
+from vftwin._errors import HardwareFault, InputError, InputWarning, MissingDependency, VftwinError
 
 if TYPE_CHECKING:
     from vftwin.control.guide import Attractor, Guide
@@ -18,6 +18,7 @@ __all__ = [
     "Guide",
     "HardwareFault",
     "InputError",
+    "InputWarning",
     "MissingDependency",
     "VftwinError",
     "ViaPoints",

@@ -20,6 +20,10 @@ class HardwareFault(VftwinError, RuntimeError):
     """A fault ended the run. The commanded force is zero."""
 
 
+class InputWarning(UserWarning):
+    """Something in an input was guessed, dropped or ignored, and could have changed the result."""
+
+
 def is_interrupt(error: BaseException | None) -> bool:
     """Whether it is Ctrl-C. Numba wraps one that comes while a kernel returns in `SystemError`s."""
     while isinstance(error, SystemError):

@@ -32,7 +32,11 @@ class Header:
 
     @property
     def numbers(self) -> int:
-        return sum(bool(_NUMBER.fullmatch(cell)) for cell in self.cells)
+        return sum(map(is_number, self.cells))
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
 
 
 def plain_name(spelling: str) -> str:
@@ -78,7 +82,7 @@ def _split(
     for separator in [each for each in _SEPARATORS if each in line] or " ":
         row = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
         cells = [cell.strip() for cell in row[: MAX_COLUMNS + 1]]
-        names = {rename(plain_name(cell)) for cell in cells if not _NUMBER.fullmatch(cell)}
+        names = {rename(plain_name(cell)) for cell in cells if not is_number(cell)}
         options.append(Header(number, separator, cells, len(names.intersection(required))))
     # In `0,5;1,5` the commas are the more numerous, but only the semicolon leaves all numbers.
     return max(options, key=lambda each: (each.known, each.numbers == each.width))

@@ -6,6 +6,8 @@
     table.text("participant")       # a list of str, "" for an empty cell
     table.numbers("cut_offset_mm", allow_missing=True)    # floats, NaN for a missing cell
     raise InputError(f"{table.where(row, 'phantom')}: ...")    # trials.csv, line 7, column phantom
+    table.note_rows([4, 9], "0 is no possible time, and is left out", "time_s")
+    table.note_unused()             # last: names the columns of numbers that nobody asked for
 
     write_table("trials.csv", ["participant", "cut_offset_mm"], [["P1", 0.4], ["P2", None]])
 
@@ -23,7 +25,9 @@ from itertools import chain, islice
 import numpy as np
 
 from vftwin._errors import InputError
-from vftwin._files.header import Header, find_header, plain_name
+from vftwin._files import missing
+from vftwin._files.header import Header, find_header, is_number, plain_name
+from vftwin._files.notes import note
 from vftwin._files.text import MEGABYTE, SAVE_AS_UTF8, UNREADABLE, quoted, read_text
 from vftwin._files.writing import replacing
 from vftwin._types import Array, PathLike
@@ -35,8 +39,8 @@ MAX_ROWS = 5_000_000
 _BETWEEN_CELLS = "\0"
 _END_OF_FILE = "\uffff"
 _ROWS_AT_ONCE = 500
+_MOST_NAMED = 12
 
-_MISSING = {"", "-", "–", "—", ".", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "<na>"}
 _UNIT = re.compile(r"[mcµμun]?[msv]|sec|min|in|rad|deg|[°n%–-]|[(\[]\D*[)\]]", re.IGNORECASE)
 # A spreadsheet's `#DIV/0!` and a participant `#3` are cells; any other `#` starts a comment.
 _HASH_CELL = re.compile(r"#\w[\w/]*[!?]?")
@@ -69,6 +73,7 @@ class Table:
         self._header = header
         self._columns = columns
         self._lines = lines
+        self._used: set[str] = set()
 
     def __len__(self) -> int:
         return len(self._lines)
@@ -82,6 +87,26 @@ class Table:
         column = f", column {self.spelling(name)}" if name else ""
         return f"{self.path}, line {line}{column}"
 
+    def note_rows(self, rows: Iterable[int], cause: str, name: str | None = None) -> None:
+        """One note for all `rows`, if there are any. `cause` speaks of the first, by its value."""
+        if rows := [int(row) for row in rows]:
+            note(f"{self.where(rows[0], name)}: {cause}{_also([self._lines[r] for r in rows])}.")
+
+    def note_unused(self, harmless: Collection[str] = ()) -> None:
+        """Name the columns of numbers that were never read, except row counters and `harmless`."""
+        unused = [
+            quoted(column.spelling)
+            for column in self._columns
+            if column.name not in self._used
+            and column.name not in harmless
+            and _is_data(column.cells)
+        ]
+        if unused:
+            more = f" and {len(unused) - _MOST_NAMED} more" * (len(unused) > _MOST_NAMED)
+            note(
+                f"{self.where()}: not used: the numbers in {', '.join(unused[:_MOST_NAMED])}{more}."
+            )
+
     def spelling(self, name: str) -> str:
         """The column's name as the file has it."""
         return self._column(name).spelling
@@ -92,9 +117,9 @@ class Table:
 
     def require(self, names: Iterable[str]) -> None:
         """Refuse a table that lacks one of these columns."""
-        if missing := [name for name in names if name not in self]:
+        if absent := [name for name in names if name not in self]:
             found = ", ".join(quoted(column.spelling) for column in self._columns[:20])
-            raise InputError(f"{self.where()}: no column {', '.join(missing)}; found {found}")
+            raise InputError(f"{self.where()}: no column {', '.join(absent)}; found {found}")
 
     def is_blank(self, name: str) -> bool:
         """Whether the column is absent or has no value at all."""
@@ -109,25 +134,35 @@ class Table:
         return cells
 
     def numbers(self, name: str, *, allow_missing: bool = False) -> Array:
-        """The column as finite numbers; with `allow_missing`, NaN for an empty cell or `n/a`."""
+        """The column as finite numbers.
+
+        With `allow_missing`, NaN stands for an empty cell, `n/a` and its like, and, with a note,
+        for a code such as -99 that lies far from the column's other values.
+        """
         cells = self.numerals(name)
         try:
             values = np.array(cells, dtype=float)
         except ValueError:
             values = np.array([_float_or_nan(cell) for cell in cells])
         for row in map(int, np.flatnonzero(~np.isfinite(values))):
-            if not (allow_missing and cells[row].strip().lower() in _MISSING):
+            if not (allow_missing and cells[row].strip().lower() in missing.WORDS):
                 cell = self._cells(name)[row].strip()
                 found = quoted(cell) if cell else "an empty cell"
                 raise InputError(
                     f"{self.where(row, name)}: expected a finite number, found {found}"
                 )
+        if allow_missing:
+            is_code = missing.coded(values)
+            for code in np.unique(values[is_code]):
+                cause = f"{code:g} is far from the other values, and is taken to mean 'missing'"
+                self.note_rows(np.flatnonzero(values == code), cause, name)
+            values[is_code] = np.nan
         return values
 
     def numerals(self, name: str) -> list[str]:
         """The cells spelled as Python spells numbers, for digits that a float cannot hold."""
         # Python alone would read `1_0` as ten.
-        cells = self._column(name).cells.replace("−", "-").replace("_", "?")
+        cells = self._read(name).replace("−", "-").replace("_", "?")
         if "," in cells:
             self._refuse_thousands(name)
         return cells.replace(",", ".").split(_BETWEEN_CELLS)
@@ -147,7 +182,19 @@ class Table:
                 )
 
     def _cells(self, name: str) -> list[str]:
-        return self._column(name).cells.split(_BETWEEN_CELLS)
+        return self._read(name).split(_BETWEEN_CELLS)
+
+    def _read(self, name: str) -> str:
+        chosen = self._column(name)
+        if name not in self._used:
+            self._used.add(name)
+            for other in self._columns:
+                if other.name == name and other.cells != chosen.cells:
+                    note(
+                        f"{self.where()}: {quoted(other.spelling)} could also be {name}; "
+                        f"{quoted(chosen.spelling)} is used."
+                    )
+        return chosen.cells
 
     def _column(self, name: str) -> _Column:
         self.require([name])
@@ -237,18 +284,25 @@ def _rows(path: PathLike, lines: list[str], header: Header) -> Iterator[_Row]:
     body = chain((line + "\n" for line in islice(lines, header.line, None)), [_END_OF_FILE])
     reader = csv.reader(body, delimiter=header.separator, skipinitialspace=True)
     width = len(header.cells)
+    named = max(index + 1 for index, cell in enumerate(header.cells) if cell)
     line = header.line + 1
+    commented: list[_Row] = []
+    short: list[_Row] = []
     try:
         for cells in reader:
             if cells == [_END_OF_FILE]:
-                return
+                break
             start, line = line, header.line + reader.line_num + 1
             if cells and cells[-1].endswith(_END_OF_FILE):
                 raise InputError(f"{path}, line {start}: a quotation mark is never closed")
             if not "".join(cells).strip() or cells == header.cells:
                 continue
             if cells[0][:1] == "#" and not (len(cells) == width and _HASH_CELL.fullmatch(cells[0])):
+                if _is_commented_row(cells, header):
+                    commented.append((start, cells))
                 continue
+            if len(cells) < named:
+                short.append((start, cells))
             if len(cells) != width:
                 cells = _to_width(cells, header, f"{path}, line {start}")
             yield start, cells
@@ -257,6 +311,41 @@ def _rows(path: PathLike, lines: list[str], header: Header) -> Iterator[_Row]:
             f"{path}, line {line}: a cell is longer than the limit of "
             f"{csv.field_size_limit():,} characters, or a quotation mark is never closed"
         ) from None
+    for rows, cause in (
+        (commented, "looks like data, but starts with # and is left out"),
+        (short, f"has fewer cells than the header's {named}, and the last are taken as empty"),
+    ):
+        if rows:
+            (first, cells), also = rows[0], _also([line for line, _ in rows])
+            note(f"{path}, line {first}: {quoted(header.separator.join(cells))} {cause}{also}.")
+
+
+def _is_commented_row(cells: list[str], header: Header) -> bool:
+    filled = [bare for cell in cells if (bare := cell.strip("# "))]
+    numbers = sum(map(is_number, filled))
+    if header.separator == " ":  # Where any sentence has many cells.
+        return len(filled) >= header.width and 2 * numbers > len(filled)
+    return len(cells) >= header.width and numbers > 0
+
+
+def _also(lines: list[int]) -> str:
+    """The end of a note about the first of `lines`, which names the others."""
+    others = lines[1:]
+    if len(others) > 2 and lines[-1] - lines[0] == len(others):
+        return f" (also lines {others[0]} to {others[-1]})"
+    more = f" and {len(others) - _MOST_NAMED:,} more" * (len(others) > _MOST_NAMED)
+    listed = ", ".join(map(str, others[:_MOST_NAMED]))
+    return f" (also line{'s' * (len(others) > 1)} {listed}{more})" if others else ""
+
+
+def _is_data(cells: str) -> bool:
+    """Whether a column is mostly numbers, and more than a count of the rows."""
+    filled = [bare for cell in cells.split(_BETWEEN_CELLS) if (bare := cell.strip())]
+    sample = filled[:: len(filled) // 200 + 1]
+    if 2 * sum(map(is_number, sample)) <= len(sample):
+        return False
+    counts = (map(str, range(first, first + len(filled))) for first in (0, 1))
+    return not any(filled == list(count) for count in counts)
 
 
 def _to_width(cells: list[str], header: Header, place: str) -> list[str]:

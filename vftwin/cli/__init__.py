@@ -12,6 +12,7 @@ from pkgutil import iter_modules
 import click
 
 from vftwin._errors import HardwareFault, VftwinError, is_interrupt
+from vftwin._files.notes import sent_to
 
 _BAD_INPUT = 2
 _HARDWARE_FAULT = 3
@@ -31,7 +32,8 @@ class _Commands(click.Group):
         if isinstance(sys.stdout, io.TextIOWrapper):  # One without "°" still gets its figures.
             sys.stdout.reconfigure(errors="replace")
         try:
-            super().invoke(ctx)
+            with sent_to(lambda note: click.echo(f"Note: {note}", err=True)):
+                super().invoke(ctx)
         except VftwinError as error:
             click.echo(f"Error: {error}", err=True)
             sys.exit(_HARDWARE_FAULT if isinstance(error, HardwareFault) else _BAD_INPUT)

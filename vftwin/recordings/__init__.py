@@ -1,0 +1,1 @@
+"""Bags and other tools' pose files. Internal."""
