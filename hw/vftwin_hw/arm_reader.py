@@ -20,7 +20,7 @@ class ArmReader:
         self._pair = pair
         self._model = mtm_model(side, pair.names)
         self._toolbox = dh_robot(self._model)
-        self._frames = {stream: stream.frame for stream in pair.vital}
+        self._frames = {stream: stream.frame for stream in pair.required}
         self._base = BaseCheck(pair.names.psm.name)
         self.resume()
 
@@ -62,10 +62,10 @@ class ArmReader:
 
     def _check_health(self) -> None:
         for name, error in self._pair.errors.items():
-            if error.news:
+            if error.received:
                 raise HardwareFault(f"arm fault: {name} reports '{error.value}'")
         for name, event in self._pair.operating_states.items():
-            for state, is_homed in event.news:
+            for state, is_homed in event.received:
                 if state != "ENABLED" or not is_homed:
                     raise HardwareFault(
                         f"arm fault: {name} is {state if is_homed else 'not homed'}"

@@ -19,7 +19,7 @@ from vftwin.control.state import RATE
 from vftwin.scenario.schema import Scenario
 from vftwin_hw.clock import TickClock
 from vftwin_hw.connection import Connection
-from vftwin_hw.limits import check_for_a_real_hand
+from vftwin_hw.limits import check_safety_limits
 from vftwin_hw.ros import require_ros
 from vftwin_hw.signals import StopSignals
 from vftwin_hw.topics import pair_names
@@ -27,7 +27,7 @@ from vftwin_hw.topics import pair_names
 if TYPE_CHECKING:
     from vftwin_hw.arm_reader import ArmReader
 
-_CENSUS_INTERVAL = 0.25
+_GRAPH_CHECK_INTERVAL = 0.25
 _WARNING_INTERVAL = 2.0
 
 logger = logging.getLogger("vftwin")
@@ -62,7 +62,7 @@ class DvrkBackend(Backend):
         self._last_send: float | None = None
         self._late_since: float | None = None
         self._must_ramp_anew = self._has_pushed = False
-        self._next_census = self._next_warning = -math.inf
+        self._next_graph_check = self._next_warning = -math.inf
         self._dropouts = 0
 
     @classmethod
@@ -83,9 +83,9 @@ class DvrkBackend(Backend):
         connection.wait_for_robot()
         self.is_real = not robot.is_emulated()
         if self.is_real:
-            check_for_a_real_hand(self.scenario)
+            check_safety_limits(self.scenario)
         else:
-            connection.begin_rehearsal(seed, self.teaching)
+            connection.begin_emulated_run(seed, self.teaching)
         self.frame = robot.pairs["right"].psm_pose.frame
         self._version = robot.version()
         for side, pair in robot.pairs.items():
@@ -109,12 +109,12 @@ class DvrkBackend(Backend):
             robot = connection.robot
             robot.poll()
             for sender in connection.senders.values():
-                sender.tend()
-            if time.monotonic() >= self._next_census:
-                self._next_census = time.monotonic() + _CENSUS_INTERVAL
-                connection.check_alone()
+                sender.maintain()
+            if time.monotonic() >= self._next_graph_check:
+                self._next_graph_check = time.monotonic() + _GRAPH_CHECK_INTERVAL
+                connection.check_exclusive()
             self._arms = self._read_arms(connection)
-            finished = not self.is_real and bool(robot.announcement.value.get("finished"))
+            finished = not self.is_real and bool(robot.emulator_status.value.get("finished"))
             return State(now, self._arms, robot.marks, finished)
 
     def send(self, wrenches: Mapping[str, Array], hands: Mapping[str, Hand]) -> None:
@@ -198,7 +198,7 @@ class DvrkBackend(Backend):
 
     def _check_robots_silence(self, connection: Connection) -> float:
         """Returns the age to report. Past the limit nothing follows, so the limit will do."""
-        streams = [stream for pair in connection.robot.pairs.values() for stream in pair.vital]
+        streams = [stream for pair in connection.robot.pairs.values() for stream in pair.required]
         age, name = max((stream.age, stream.topic.name) for stream in streams)
         if age <= self._max_age:
             self._late_since = None

@@ -30,11 +30,11 @@ class Stream:
         self.is_invalid = False
         self.stamps: deque[float] = deque(maxlen=_STAMPS_KEPT)
         self._delays: deque[float] = deque(maxlen=_STAMPS_KEPT)
-        self._inbox, self._convert = node.inbox(topic), convert
+        self._subscription, self._convert = node.subscribe(topic), convert
         self._arrival = -math.inf
 
     def poll(self) -> None:
-        for message in self._inbox.take()[-1:]:
+        for message in self._subscription.take()[-1:]:
             stamp = stamp_of(message)
             self.is_invalid = stamp == 0
             if stamp not in (0, self.stamp):  # A bridge can go on repeating a hung arm's sample.
@@ -69,7 +69,7 @@ class Event:
 
     Attributes:
         value: The last one, or None.
-        news: Those that the last `poll` brought, oldest first.
+        received: Those that the last `poll` brought, oldest first.
     """
 
     def __init__(
@@ -77,10 +77,10 @@ class Event:
     ) -> None:
         self.topic = topic
         self.value: Any = None
-        self.news: list[Any] = []
-        self._inbox, self._convert = node.inbox(topic), convert
+        self.received: list[Any] = []
+        self._subscription, self._convert = node.subscribe(topic), convert
 
     def poll(self) -> None:
-        self.news = [self._convert(message) for message in self._inbox.take()]
-        if self.news:
-            self.value = self.news[-1]
+        self.received = [self._convert(message) for message in self._subscription.take()]
+        if self.received:
+            self.value = self.received[-1]

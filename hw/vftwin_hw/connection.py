@@ -10,14 +10,14 @@ from vftwin._errors import HardwareFault
 from vftwin.control.state import PERIOD
 from vftwin.scenario.schema import Scenario
 from vftwin_hw import topics
-from vftwin_hw.findings import survey
 from vftwin_hw.listener import Listener
+from vftwin_hw.readiness import check_readiness
 from vftwin_hw.ros import Node
 from vftwin_hw.signals import StopSignals
 from vftwin_hw.watchdog import Watchdog
 from vftwin_hw.wrench_sender import WrenchSender
 
-_SURVEY_INTERVAL = 0.1
+_CHECK_INTERVAL = 0.1
 _QUIET_WAIT = 3.0
 _ZERO_REPEATS = 3
 
@@ -34,38 +34,38 @@ class Connection:
         self.robot = Listener(self.node, scenario)
         pairs = self.robot.pairs
         self.senders = {side: WrenchSender(self.node, pair) for side, pair in pairs.items()}
-        self._begin = self.node.outbox(topics.EMULATOR_BEGIN)
+        self._begin = self.node.advertise(topics.EMULATOR_BEGIN)
         wrench_topics = [pair.names.wrench.name for pair in pairs.values()]
         self.watchdog = Watchdog(wrench_topics, scenario.controller.max_state_age)
 
     def wait_for_robot(self) -> None:
-        self._wait_until(self._obstacle)
+        self._wait_until(self._why_not_ready)
 
-    def begin_rehearsal(self, seed: int, teaching: bool) -> None:
+    def begin_emulated_run(self, seed: int, teaching: bool) -> None:
         """Have the emulator lay out a new phantom, and tell its simulated person the job."""
         request = {"run": uuid.uuid4().hex, "seed": seed, "teaching": teaching}
 
-        def obstacle() -> str:
-            if self.robot.announcement.value.get("run") == request["run"]:
-                return self._obstacle()
+        def why_not_ready() -> str:
+            if self.robot.emulator_status.value.get("run") == request["run"]:
+                return self._why_not_ready()
             self._begin.publish(data=json.dumps(request))
             return "the emulator has not begun a new run"
 
-        self._wait_until(obstacle)
-        self._listen(_SURVEY_INTERVAL)  # For poses from after the reset.
+        self._wait_until(why_not_ready)
+        self._listen(_CHECK_INTERVAL)  # For poses from after the reset.
 
     def arm(self) -> None:
-        def obstacle() -> str:
+        def why_not_ready() -> str:
             confirmed = [sender.confirm_axes(0.05) for sender in self.senders.values()]
             return "" if all(confirmed) else "the robot has not confirmed the axes of the force"
 
         if self.robot.version() == "2.3":
             for sender in self.senders.values():
                 sender.expect_stuck_wrenches()
-        self._wait_until(obstacle)
+        self._wait_until(why_not_ready)
         self.is_armed = True
 
-    def check_alone(self) -> None:
+    def check_exclusive(self) -> None:
         """Discovery can be slower than the checks before a run, and robots can be switched on."""
         for pair in self.robot.pairs.values():
             if self.node.count_publishers(name := pair.mtm_pose.topic.name) > 1:
@@ -92,20 +92,20 @@ class Connection:
             self.watchdog.close()
             self.node.close()
 
-    def _obstacle(self) -> str:
-        failures = [f for f in survey(self.robot, self._scenario) if f.level == "failure"]
+    def _why_not_ready(self) -> str:
+        failures = [f for f in check_readiness(self.robot, self._scenario) if f.level == "failure"]
         if failures:
             return f"{failures[0].subject}: {failures[0].text}; {failures[0].remedy}"
-        if not all(sender.is_heard for sender in self.senders.values()):
+        if not all(sender.is_matched for sender in self.senders.values()):
             return "the robot does not listen for wrenches"
         return "" if self.watchdog.is_ready() else "the watchdog has not reached the robot"
 
-    def _wait_until(self, obstacle: Callable[[], str]) -> None:
+    def _wait_until(self, why_not_ready: Callable[[], str]) -> None:
         started, timeout, told = time.monotonic(), self._scenario.hardware.connect_timeout, False
         while True:
-            self._listen(_SURVEY_INTERVAL)
+            self._listen(_CHECK_INTERVAL)
             with self._signals.postponed():
-                reason = obstacle()
+                reason = why_not_ready()
             if not reason:
                 return
             waited = time.monotonic() - started

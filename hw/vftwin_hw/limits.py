@@ -22,7 +22,7 @@ BOUNDS = {
 }
 
 
-def check_for_a_real_hand(scenario: Scenario) -> None:
+def check_safety_limits(scenario: Scenario) -> None:
     problems = []
     for key, (least, most, reason) in BOUNDS.items():
         if not least <= (value := attrgetter(key)(scenario)) <= most:

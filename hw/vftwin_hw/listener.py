@@ -15,7 +15,7 @@ class PairListener:
     """One MTM, its PSM and their teleoperation.
 
     Attributes:
-        vital: The streams that the force is computed from.
+        required: The streams that the force is computed from.
         operating_states: Each arm's `(state, is_homed)`; empty without `crtk_msgs`.
         errors: What each arm has reported since this began to listen.
     """
@@ -35,7 +35,7 @@ class PairListener:
         self.scale = Event(node, pair.event("scale", FLOAT))  # The console's can be wrong.
         self.translation_lock = Event(node, pair.event("translation_locked", JOY), _button)
         self.errors = {
-            arm.name: Event(node, arm.event("error", STRING)._replace(kind=Kind.NEWS))
+            arm.name: Event(node, arm.event("error", STRING)._replace(kind=Kind.VOLATILE_EVENT))
             for arm in (mtm, psm)
         }
         self.operating_states = {
@@ -43,7 +43,7 @@ class PairListener:
             for arm in (mtm, psm)
             if has_crtk()
         }
-        self.vital = (
+        self.required = (
             *(self.mtm_pose, self.mtm_twist, self.mtm_joints),
             *(self.psm_pose, self.psm_setpoint),
         )
@@ -51,7 +51,11 @@ class PairListener:
             *(self.following, self.phase, self.scale, self.translation_lock),
             *self.errors.values(),
             *self.operating_states.values(),
-            *(self.jaw, self.psm_local_pose, *reversed(self.vital)),  # The hand's pose is freshest.
+            *(
+                self.jaw,
+                self.psm_local_pose,
+                *reversed(self.required),
+            ),  # The hand's pose is freshest.
         )
 
     def poll(self) -> None:
@@ -63,8 +67,8 @@ class PairListener:
         """Whether the tool follows the hand, with the same anchors as at the poll before."""
         return (
             self.following.value is True
-            and False not in self.following.news
-            and not self.scale.news
+            and False not in self.following.received
+            and not self.scale.received
             and self.phase.value != "DISABLED"
             and self.translation_lock.value != DOWN
         )
@@ -86,7 +90,7 @@ class Listener:
         }
         self.clutch = Event(node, self.console.event("clutch", JOY), _button)
         self.mark_pedal = Event(node, topics.mark_pedal(scenario), _stamped_button)
-        self.announcement = Event(node, topics.EMULATOR_STATUS, _status)
+        self.emulator_status = Event(node, topics.EMULATOR_STATUS, _status)
         self.clutched = False
         self._marking = (TAP,) if self.mark_pedal.topic == self.clutch.topic else (DOWN, TAP)
         self.restart_marks()
@@ -95,24 +99,24 @@ class Listener:
         self.marks, self._marks_since = 0, time.time()
 
     def poll(self) -> None:
-        for event in (self.clutch, self.mark_pedal, self.announcement):
+        for event in (self.clutch, self.mark_pedal, self.emulator_status):
             event.poll()
-        for button in self.clutch.news:
+        for button in self.clutch.received:
             self.clutched = {UP: False, DOWN: True}.get(button, self.clutched)
-        for button, stamp in self.mark_pedal.news:
+        for button, stamp in self.mark_pedal.received:
             is_replayed = 0 < stamp < self._marks_since
             self.marks += button in self._marking and not is_replayed
         for pair in self.pairs.values():
             pair.poll()
 
     def sources(self) -> list[str]:
-        """The node behind each publisher of the vital streams."""
-        names = [stream.topic.name for pair in self.pairs.values() for stream in pair.vital]
+        """The node behind each publisher of the required streams."""
+        names = [stream.topic.name for pair in self.pairs.values() for stream in pair.required]
         return [publisher.node_name for name in names for publisher in self.node.publishers(name)]
 
     def is_emulated(self) -> bool:
         """An announcement alone is not enough: an emulator may run beside a real robot."""
-        return bool(self.announcement.value) and set(self.sources()) == {topics.EMULATOR_NODE}
+        return bool(self.emulator_status.value) and set(self.sources()) == {topics.EMULATOR_NODE}
 
     def version(self) -> str | None:
         """2.4 moved the power switch from the console to the system. It is only looked at."""

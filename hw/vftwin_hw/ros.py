@@ -28,7 +28,7 @@ class Kind(Enum):
     STREAM = "periodic, and only the newest matters"
     EVENT = "sent when raised, and replayed to whoever comes late"
     COMMAND = "reliable, and only the newest matters"
-    NEWS = "events from now on, without the replay"
+    VOLATILE_EVENT = "events from now on, without the replay"
 
 
 class Topic(NamedTuple):
@@ -70,7 +70,7 @@ def domain() -> str:
     return os.environ.get("ROS_DOMAIN_ID") or "0"
 
 
-class Inbox:
+class Subscription:
     def __init__(self, subscription: Any) -> None:
         self._handle, self._type = subscription.handle, subscription.msg_type
 
@@ -83,7 +83,7 @@ class Inbox:
         return messages
 
 
-class Outbox:
+class Publisher:
     """Fill in `message`, then `publish`."""
 
     def __init__(self, publisher: Any) -> None:
@@ -91,7 +91,7 @@ class Outbox:
         self._publisher = publisher
 
     @property
-    def is_heard(self) -> bool:
+    def is_matched(self) -> bool:
         return self._publisher.get_subscription_count() > 0
 
     def publish(self, **fields: Any) -> None:
@@ -102,7 +102,7 @@ class Outbox:
     def is_acknowledged(self, timeout: float) -> bool:
         from rclpy.duration import Duration
 
-        return self.is_heard and self._publisher.wait_for_all_acked(Duration(seconds=timeout))
+        return self.is_matched and self._publisher.wait_for_all_acked(Duration(seconds=timeout))
 
 
 class Node:
@@ -124,14 +124,16 @@ class Node:
                 f"ROS 2 does not start ({error}). Check RMW_IMPLEMENTATION and ROS_DOMAIN_ID"
             ) from None
 
-    def inbox(self, topic: Topic) -> Inbox:
+    def subscribe(self, topic: Topic) -> Subscription:
         # Resending a lost sample of a stream would only hold up the next one.
         qos = _qos(topic.kind, reliable=topic.kind is not Kind.STREAM, stream_depth=1)
-        return Inbox(self._node.create_subscription(topic.message_class, topic.name, _unused, qos))
+        return Subscription(
+            self._node.create_subscription(topic.message_class, topic.name, _unused, qos)
+        )
 
-    def outbox(self, topic: Topic) -> Outbox:
+    def advertise(self, topic: Topic) -> Publisher:
         qos = _qos(topic.kind, reliable=True, stream_depth=_EVENT_DEPTH)
-        return Outbox(self._node.create_publisher(topic.message_class, topic.name, qos))
+        return Publisher(self._node.create_publisher(topic.message_class, topic.name, qos))
 
     def publishers(self, name: str) -> list[Any]:
         """Each has a `node_name` and a `topic_type`."""

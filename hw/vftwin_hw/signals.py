@@ -28,10 +28,10 @@ class StopSignals:
         self._pending: int | None = None
         self._wanted = self._is_postponing = False
         self._terminals: list[int] = []
-        self._deaf_until = -math.inf
+        self._ignore_until = -math.inf
 
     def install(self) -> None:
-        self._wanted, self._deaf_until = True, -math.inf
+        self._wanted, self._ignore_until = True, -math.inf
         self._terminals = [descriptor for descriptor in (1, 2) if os.isatty(descriptor)]
         if self._previous or threading.current_thread() is not threading.main_thread():
             return
@@ -44,7 +44,7 @@ class StopSignals:
     def remove(self) -> None:
         self._wanted, self._pending = False, None
         is_main = threading.current_thread() is threading.main_thread()
-        if is_main and time.monotonic() >= self._deaf_until:
+        if is_main and time.monotonic() >= self._ignore_until:
             for number, previous in self._previous.items():
                 if signal.getsignal(number) == self._handle:
                     signal.signal(number, previous)
@@ -75,13 +75,13 @@ class StopSignals:
     def _handle(self, number: int, frame: FrameType | None) -> None:
         if number == signal.SIGHUP:
             self._leave_terminal()
-        if time.monotonic() < self._deaf_until:
+        if time.monotonic() < self._ignore_until:
             return
         if not self._wanted:
             signal.signal(number, self._previous[number])
             signal.raise_signal(number)
             return
-        self._deaf_until = time.monotonic() + _GRACE_TIME
+        self._ignore_until = time.monotonic() + _GRACE_TIME
         self._stop(signal.Signals(number).name)
         self._pending = number
         if not (self._is_postponing or _is_inside_numba(frame)):

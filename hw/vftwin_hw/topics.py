@@ -23,8 +23,8 @@ UP, DOWN, TAP = 0, 1, 2  # The values of a pedal. A tap leaves its state as it w
 CONTROLLER_NODE = "vftwin_controller"
 EMULATOR_NODE = "vftwin_emulator"
 EMULATOR_STATUS = Topic(f"/{EMULATOR_NODE}/status", STRING, Kind.EVENT)
-EMULATOR_BEGIN = Topic(f"/{EMULATOR_NODE}/begin", STRING, Kind.NEWS)
-EMULATOR_FAULT = Topic(f"/{EMULATOR_NODE}/fault", STRING, Kind.NEWS)
+EMULATOR_BEGIN = Topic(f"/{EMULATOR_NODE}/begin", STRING, Kind.VOLATILE_EVENT)
+EMULATOR_FAULT = Topic(f"/{EMULATOR_NODE}/fault", STRING, Kind.VOLATILE_EVENT)
 
 
 class Component(NamedTuple):

@@ -16,7 +16,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from vftwin._errors import HardwareFault
-from vftwin_hw.ros import Kind, Node, Outbox, Topic
+from vftwin_hw.ros import Kind, Node, Publisher, Topic
 
 NODE = "vftwin_watchdog"
 _READY, _BEAT = b"r", b"."
@@ -79,9 +79,9 @@ class Watchdog:
         self.unanswered -= answers.count(_BEAT)
 
 
-def _guard(controller: socket.socket, outboxes: Sequence[Outbox], timeout: float) -> None:
+def _guard(controller: socket.socket, publishers: Sequence[Publisher], timeout: float) -> None:
     parent = os.getppid()
-    while not all(outbox.is_heard for outbox in outboxes):
+    while not all(publisher.is_matched for publisher in publishers):
         if select.select([controller], [], [], 0.02)[0]:
             return  # The controller has given up.
     controller.send(_READY)
@@ -97,17 +97,17 @@ def _guard(controller: socket.socket, outboxes: Sequence[Outbox], timeout: float
                 with suppress(BlockingIOError):
                     controller.send(beats, socket.MSG_DONTWAIT)
             elif zeros_left:
-                _send_zero(outboxes)
+                _send_zero(publishers)
                 zeros_left -= 1
     finally:
         for _ in range(_REPEATS * armed):
-            _send_zero(outboxes)
+            _send_zero(publishers)
             time.sleep(_REPEAT_INTERVAL)
 
 
-def _send_zero(outboxes: Sequence[Outbox]) -> None:
-    for outbox in outboxes:
-        outbox.publish()  # The message is never filled in.
+def _send_zero(publishers: Sequence[Publisher]) -> None:
+    for publisher in publishers:
+        publisher.publish()  # The message is never filled in.
 
 
 def _main(timeout: str, *wrench_topics: str) -> None:
@@ -115,12 +115,12 @@ def _main(timeout: str, *wrench_topics: str) -> None:
         signal.signal(number, signal.SIG_IGN)  # It ends when the controller has, never before.
     node = Node(f"{NODE}_{os.getpid()}")
     wrench = "geometry_msgs/msg/WrenchStamped"
-    outboxes = [node.outbox(Topic(name, wrench, Kind.COMMAND)) for name in wrench_topics]
+    publishers = [node.advertise(Topic(name, wrench, Kind.COMMAND)) for name in wrench_topics]
     priority = os.sched_getparam(0).sched_priority + 1  # Above the controller's.
     with suppress(OSError):  # Where it is allowed, no busy program can keep it waiting.
         os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(priority))
     with suppress(ConnectionError):
-        _guard(socket.socket(fileno=0), outboxes, float(timeout))
+        _guard(socket.socket(fileno=0), publishers, float(timeout))
     node.close()
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from vftwin._types import Array
 from vftwin_hw.listener import PairListener
-from vftwin_hw.ros import Node, Outbox, set_stamp, set_wrench
+from vftwin_hw.ros import Node, Publisher, set_stamp, set_wrench
 from vftwin_hw.topics import EMPTY
 
 _AXES_REFRESH = 0.25
@@ -25,14 +25,14 @@ class WrenchSender:
     def __init__(self, node: Node, pair: PairListener) -> None:
         self.is_pushing = False
         self._node, self._pair = node, pair
-        self._wrench = node.outbox(pair.names.wrench)
-        self._axes = node.outbox(pair.names.absolute_axes)
-        self._hold: Outbox | None = None
+        self._wrench = node.advertise(pair.names.wrench)
+        self._axes = node.advertise(pair.names.absolute_axes)
+        self._hold: Publisher | None = None
         self._axes_sent = self._last_push = -math.inf
 
     @property
-    def is_heard(self) -> bool:
-        return self._wrench.is_heard and self._axes.is_heard
+    def is_matched(self) -> bool:
+        return self._wrench.is_matched and self._axes.is_matched
 
     def confirm_axes(self, timeout: float) -> bool:
         """Put wrenches in display axes. Until the robot has that, a force would point anywhere."""
@@ -40,18 +40,18 @@ class WrenchSender:
         return self._axes.is_acknowledged(timeout)
 
     def expect_stuck_wrenches(self) -> None:
-        """For dVRK 2.3; see `tend`."""
-        self._hold = self._hold or self._node.outbox(self._pair.names.mtm.command("hold", EMPTY))
+        """For dVRK 2.3; see `maintain`."""
+        self._hold = self._hold or self._node.advertise(self._pair.names.mtm.command("hold", EMPTY))
 
-    def tend(self) -> None:
+    def maintain(self) -> None:
         """Call it after each poll."""
         pair, now = self._pair, time.monotonic()
         # The flag cannot be read back, and any program can change it.
-        if True in pair.following.news or now - self._axes_sent > _AXES_REFRESH:
+        if True in pair.following.received or now - self._axes_sent > _AXES_REFRESH:
             self._set_axes()
         # When 2.3 is disabled through the pair, it leaves the last wrench on the arm and ignores
         # any further one. This is what its console does in that case, and what 2.4 always does.
-        if self._hold and "DISABLED" in pair.phase.news and now - self._last_push < _RECENT:
+        if self._hold and "DISABLED" in pair.phase.received and now - self._last_push < _RECENT:
             self._hold.publish()
 
     def send(self, wrench: Array = _ZERO) -> None:

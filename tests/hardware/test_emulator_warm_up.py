@@ -6,21 +6,21 @@ import sys
 CUT = """
 import gc, sys, numba
 from vftwin.scenario.loading import load_scenario
-from vftwin_hw.emulator.room import Room
+from vftwin_hw.emulator.plant import Plant
 from vftwin_hw.emulator.teleoperation import ENABLED, Teleoperation
 
 def loaded():
     kernels = [o for o in gc.get_objects() if type(o) is numba.core.registry.CPUDispatcher]
     return {f"{kernel.__name__}{types}" for kernel in kernels for types in kernel.signatures}
 
-room = Room(load_scenario("white"))
+plant = Plant(load_scenario("white"))
 before = loaded()
-teleoperations = {side: Teleoperation("2.4", lambda *_: None) for side in room.pairs}
+teleoperations = {side: Teleoperation("2.4", lambda *_: None) for side in plant.pairs}
 for teleoperation in teleoperations.values():
     teleoperation.desire(ENABLED)
-room.has_begun = True
-while len(room.twin.tissue.cut.snips) < 2:
-    room.step(teleoperations)
+plant.has_begun = True
+while len(plant.twin.tissue.cut.snips) < 2:
+    plant.step(teleoperations)
 print(*sorted(loaded() - before), sep="\\n", end="")
 """
 

@@ -7,7 +7,7 @@ import gymnasium
 import pytest
 from click.testing import CliRunner
 from vftwin_hw import topics
-from vftwin_hw.limits import BOUNDS, check_for_a_real_hand
+from vftwin_hw.limits import BOUNDS, check_safety_limits
 
 from vftwin import InputError, MissingDependency
 from vftwin.cli import main
@@ -82,7 +82,7 @@ def test_a_wrong_fault_is_explained(fault, message):
 
 
 def test_the_defaults_are_fit_for_a_real_hand():
-    check_for_a_real_hand(Scenario())
+    check_safety_limits(Scenario())
 
 
 @pytest.mark.parametrize("key", BOUNDS)
@@ -90,7 +90,7 @@ def test_a_protection_cannot_be_switched_off_on_a_real_robot(key):
     least, most, _ = BOUNDS[key]
     for value in filter(None, (least / 2, most * 1.5)):
         with pytest.raises(InputError, match=f"{key}: on a real robot it must be at"):
-            check_for_a_real_hand(load_scenario(Scenario(), {key: value}))
+            check_safety_limits(load_scenario(Scenario(), {key: value}))
 
 
 def test_topics_follow_the_names():

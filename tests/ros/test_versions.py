@@ -128,6 +128,6 @@ def test_disabling_the_pair_leaves_no_force(version, bench, hand, monkeypatch):
 
         disable_while_pushing()
         hand.wait_for_zero()
-        monkeypatch.setattr(WrenchSender, "tend", lambda self: None)
+        monkeypatch.setattr(WrenchSender, "maintain", lambda self: None)
         disable_while_pushing()
         assert hand.is_pushed() == (version == "2.3"), "left alone, 2.3 keeps the last wrench"

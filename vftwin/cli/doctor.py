@@ -13,7 +13,7 @@ from vftwin._errors import HardwareFault, MissingDependency
 from vftwin.cli._options import backend_option, set_option
 
 if TYPE_CHECKING:
-    from vftwin_hw.findings import Finding
+    from vftwin_hw.readiness import Diagnostic
 
     from vftwin.scenario.schema import Scenario
 
@@ -36,9 +36,9 @@ def command(source: str, backend: str, assignments: tuple[str, ...], as_json: bo
 
     backend_class(backend).check_installed()
     if backend == "hw":
-        from vftwin_hw.examination import examine
+        from vftwin_hw.diagnostics import diagnose
 
-        findings = examine(_scenario(source, assignments))
+        findings = diagnose(_scenario(source, assignments))
     else:
         findings = list(_installation(source, assignments))
 
@@ -59,30 +59,30 @@ def _scenario(source: str, assignments: Sequence[str]) -> "Scenario":
     return load_scenario(source, parse_overrides(assignments))
 
 
-def _installation(source: str, assignments: Sequence[str]) -> Iterator["Finding"]:
-    from vftwin_hw.findings import Finding
+def _installation(source: str, assignments: Sequence[str]) -> Iterator["Diagnostic"]:
+    from vftwin_hw.readiness import Diagnostic
     from vftwin_hw.ros import require_ros
 
     python = f"Python {platform.python_version()} on {platform.system()} {platform.machine()}"
-    yield Finding("ok", "vftwin", f"{metadata.version('vftwin')}, {python}")
+    yield Diagnostic("ok", "vftwin", f"{metadata.version('vftwin')}, {python}")
     for requirement in metadata.requires("vftwin") or ():
         if "extra ==" not in requirement:
             name = re.split(r"[^\w.-]", requirement)[0]
             try:
-                yield Finding("ok", name, metadata.version(name))
+                yield Diagnostic("ok", name, metadata.version(name))
             except metadata.PackageNotFoundError:
-                yield Finding("failure", name, "not installed", f"pip install '{requirement}'")
+                yield Diagnostic("failure", name, "not installed", f"pip install '{requirement}'")
     yield _twin(_scenario(source, assignments))
     try:
         require_ros()
-        yield Finding("ok", "ROS 2", "found; `vftwin doctor --backend hw` checks the robot")
+        yield Diagnostic("ok", "ROS 2", "found; `vftwin doctor --backend hw` checks the robot")
     except MissingDependency:
-        yield Finding("ok", "ROS 2", "not found; only --backend hw and `vftwin emulate` need it")
+        yield Diagnostic("ok", "ROS 2", "not found; only --backend hw and `vftwin emulate` need it")
 
 
-def _twin(scenario: "Scenario") -> "Finding":
+def _twin(scenario: "Scenario") -> "Diagnostic":
     """A guided cut, up to its first snip. What this compiles is cached for every later run."""
-    from vftwin_hw.findings import Finding
+    from vftwin_hw.readiness import Diagnostic
 
     from vftwin.operators.scripted import ScriptedOperator
     from vftwin.runtime.loop import ControlLoop
@@ -93,15 +93,15 @@ def _twin(scenario: "Scenario") -> "Finding":
     with ControlLoop(scenario) as loop:
         summary = run_trial(loop, ScriptedOperator(scenario, 0), 0).summary
     if summary["fault"]:
-        return Finding("failure", "twin", summary["fault"], _REINSTALL)
+        return Diagnostic("failure", "twin", summary["fault"], _REINSTALL)
     if not summary["max_force_n"]:
-        return Finding("warning", "twin", "ran, but felt no fixture", "check the scenario")
-    return Finding(
+        return Diagnostic("warning", "twin", "ran, but felt no fixture", "check the scenario")
+    return Diagnostic(
         "ok", "twin", f"fitted a fixture and rendered it for {summary['sim_time_s']:.0f} s"
     )
 
 
-def _print(findings: Sequence["Finding"]) -> None:
+def _print(findings: Sequence["Diagnostic"]) -> None:
     width = max(len(finding.subject) for finding in findings)
     for level, subject, text, remedy in findings:
         click.echo(f"{click.style(f'{level:8}', _COLORS[level])} {subject:{width}}  {text}")

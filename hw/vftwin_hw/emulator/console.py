@@ -76,4 +76,4 @@ class EmulatedConsole:
 
     def _power_on(self, message: Any) -> None:
         for pair in self._pairs:
-            pair.mend()
+            pair.recover()

@@ -16,16 +16,16 @@ from vftwin_hw.emulator.bridge import Bridge
 from vftwin_hw.emulator.console import EmulatedConsole
 from vftwin_hw.emulator.faults import FAULTS
 from vftwin_hw.emulator.pair import EmulatedPair
-from vftwin_hw.emulator.room import Room
+from vftwin_hw.emulator.plant import Plant
 from vftwin_hw.emulator.streams import Streams
 from vftwin_hw.emulator.teleoperation import DISABLED
 from vftwin_hw.ros import Node, domain
 from vftwin_hw.topics import DOWN, UP
 
 _DISCOVERY_TIME = 3.5  # If a first greeting is missed, DDS repeats it after 3 s.
-_CENSUS_TICKS = 100
-_MOST_BACKLOG = 2 * PERIOD  # Beyond it the room's time slips, instead of racing to catch up.
-_AFTERWORD_TICKS = 40  # The last mark must arrive before the news that the person is done.
+_GRAPH_CHECK_TICKS = 100
+_MOST_BACKLOG = 2 * PERIOD  # Beyond it the plant's time slips, instead of racing to catch up.
+_REPORT_DELAY_TICKS = 40  # The last mark must arrive before the news that the person is done.
 
 
 class Emulator:
@@ -57,21 +57,23 @@ class Emulator:
         names = topics.pair_names(scenario)
         self._node, started = Node(topics.EMULATOR_NODE), time.monotonic()
         try:
-            self._room = Room(scenario, replay)
+            self._plant = Plant(scenario, replay)
             time.sleep(max(started + _DISCOVERY_TIME - time.monotonic(), 0.0))
             if taken := self._node.published("/measured_cp"):
-                raise _not_alone(taken[0])
+                raise _not_exclusive(taken[0])
         except BaseException:
             self._node.close()
             raise
 
         self._bridge = bridge = Bridge(self._node)
         self._announce = bridge.event(topics.EMULATOR_STATUS)
-        self._pairs = {s: EmulatedPair(bridge, n, s, self._room, version) for s, n in names.items()}
+        self._pairs = {
+            s: EmulatedPair(bridge, n, s, self._plant, version) for s, n in names.items()
+        }
         self._teleoperations = {side: pair.teleoperation for side, pair in self._pairs.items()}
         self._console = EmulatedConsole(bridge, scenario, list(self._pairs.values()), version)
         self._streams = [
-            Streams(self._node, names[side], side, self._room, teleoperation, scenario)
+            Streams(self._node, names[side], side, self._plant, teleoperation, scenario)
             for side, teleoperation in self._teleoperations.items()
         ]
         self._faults: set[str] = set()
@@ -85,13 +87,13 @@ class Emulator:
         due, tick = time.monotonic(), 0
         while not self._is_stopped:
             self._bridge.serve()
-            self._room.step(self._teleoperations)
-            self._follow_the_person()
+            self._plant.step(self._teleoperations)
+            self._track_operator()
             if tick % self._ticks_per_sample == 0:
                 for streams in self._streams:
                     streams.publish(self._faults, self._version)
-            if tick % _CENSUS_TICKS == 0:
-                self._check_alone()
+            if tick % _GRAPH_CHECK_TICKS == 0:
+                self._check_exclusive()
             tick += 1
             due = max(due + PERIOD, time.monotonic() - _MOST_BACKLOG)
             time.sleep(max(due - time.monotonic(), 0.0))
@@ -102,7 +104,7 @@ class Emulator:
 
     def close(self) -> None:
         self._node.close()
-        self._room.twin.close()
+        self._plant.twin.close()
 
     def _on_begin(self, message: Any) -> None:
         try:
@@ -118,7 +120,7 @@ class Emulator:
         self._status = {"format_version": 1, "scenario": self._scenario.name, "seed": seed}
         self._status |= {"run": request.get("run"), "teaching": request.get("teaching", False)}
         self._inject("mend")
-        self._room.reset(seed, request.get("teaching", False))
+        self._plant.reset(seed, request.get("teaching", False))
         for teleoperation in self._teleoperations.values():
             teleoperation.realign()
         self._pending = list(self._schedule)
@@ -126,18 +128,18 @@ class Emulator:
         self._inject_due(-math.inf)
         self._announce(json.dumps({**self._status, "finished": False}))
 
-    def _follow_the_person(self) -> None:
-        if not self._room.has_begun:
+    def _track_operator(self) -> None:
+        if not self._plant.has_begun:
             return
         self._inject_due(self._ticks * PERIOD)
         self._ticks += 1
-        operator = self._room.operator
+        operator = self._plant.operator
         if operator.marks > self._marks:
             self._marks += 1
             self._console.mark()
         self._ticks_since_done += operator.finished
-        if self._ticks_since_done == _AFTERWORD_TICKS:
-            cut = self._room.twin.tissue.cut
+        if self._ticks_since_done == _REPORT_DELAY_TICKS:
+            cut = self._plant.twin.tissue.cut
             truth = {**self._status, "finished": True, "completed": cut.completed, **cut.metrics()}
             self._announce(json.dumps(truth))
             self._report(truth)
@@ -148,11 +150,11 @@ class Emulator:
 
     def _inject(self, name: str) -> None:
         if name == "mend":
-            self._mend()
+            self._recover()
         elif name in FAULTS and name not in self._faults:
             self._faults.add(name)
             if name == "arm-fault":
-                self._pairs["right"].break_psm()
+                self._pairs["right"].fail_psm()
             elif name == "clutch":
                 self._console.press("clutch", DOWN)
             elif name == "leave":
@@ -160,10 +162,10 @@ class Emulator:
             elif name == "disable":
                 self._teleoperations["right"].desire(DISABLED, by_console=False)
 
-    def _mend(self) -> None:
+    def _recover(self) -> None:
         faults, self._faults = self._faults, set()
         if "arm-fault" in faults:
-            self._pairs["right"].mend()
+            self._pairs["right"].recover()
         if "clutch" in faults:
             self._console.press("clutch", UP)
         if "leave" in faults:
@@ -171,15 +173,15 @@ class Emulator:
         if "disable" in faults:
             self._console.enable(True)
 
-    def _check_alone(self) -> None:
+    def _check_exclusive(self) -> None:
         arms = [arm for pair in self._pairs.values() for arm in (pair.names.mtm, pair.names.psm)]
         own = tuple(f"/{arm.name}/" for arm in arms)
         for name in self._node.published("/measured_cp"):
             if self._node.count_publishers(name) > name.startswith(own):
-                raise _not_alone(name)
+                raise _not_exclusive(name)
 
 
-def _not_alone(topic: str) -> InputError:
+def _not_exclusive(topic: str) -> InputError:
     return InputError(
         f"a dVRK, or another emulator, publishes {topic} in ROS domain {domain()}. "
         "Rehearse in a domain of its own: export ROS_DOMAIN_ID=42 here and for the controller"

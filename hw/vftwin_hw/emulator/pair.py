@@ -6,7 +6,7 @@ from typing import Any
 from vftwin._types import Array
 from vftwin_hw import topics
 from vftwin_hw.emulator.bridge import Bridge
-from vftwin_hw.emulator.room import Room
+from vftwin_hw.emulator.plant import Plant
 from vftwin_hw.emulator.teleoperation import ALIGNING, DISABLED, ENABLED, Teleoperation
 from vftwin_hw.ros import has_crtk, wrench_of
 from vftwin_hw.topics import BOOL, EMPTY, FLOAT, JOY, STATE_COMMAND, STRING, UP, WRENCH
@@ -16,15 +16,15 @@ _READY = ("ENABLED", True)
 
 class EmulatedPair:
     def __init__(
-        self, bridge: Bridge, names: topics.PairNames, side: str, room: Room, version: str
+        self, bridge: Bridge, names: topics.PairNames, side: str, plant: Plant, version: str
     ) -> None:
-        self.names, self._side, self._room, self._version = names, side, room, version
+        self.names, self._side, self._plant, self._version = names, side, plant, version
         mtm, psm, pair = names
         types = {"following": BOOL, "current_state": STRING, "desired_state": STRING}
         types |= {"scale": FLOAT, "rotation_locked": JOY, "translation_locked": JOY}
         self._events = {name: bridge.event(pair.event(name, type)) for name, type in types.items()}
         self.teleoperation = Teleoperation(version, lambda name, value: self._events[name](value))
-        self._events["scale"](room.scale)
+        self._events["scale"](plant.scale)
         self._events["rotation_locked"](UP)
         self._events["translation_locked"](UP)
 
@@ -49,20 +49,20 @@ class EmulatedPair:
 
     def set_scale(self, scale: float) -> None:
         """Unchecked, as on the robot."""
-        self._room.set_scale(self._side, scale)
+        self._plant.set_scale(self._side, scale)
         self._events["scale"](scale)
 
-    def break_psm(self) -> None:
+    def fail_psm(self) -> None:
         self._errors[self.names.psm.name]("an emulated fault")
         self._set_arm_state(self.names.psm.name, ("FAULT", False))
 
-    def mend(self) -> None:
+    def recover(self) -> None:
         for name in self._arm_states:
             self._set_arm_state(name, _READY)
 
     def _overlay(self, wrench: Array) -> None:
         self.teleoperation.overlay(wrench)
-        self._room.has_begun = True
+        self._plant.has_begun = True
 
     def _set_axes(self, message: Any) -> None:
         self.teleoperation.absolute_axes = message.data

@@ -12,9 +12,9 @@ from vftwin._vectors import conjugate, quaternion_of
 from vftwin.backend import ArmState
 from vftwin.robots.mtm import OPEN_GRIPPER
 from vftwin.scenario.schema import Scenario
-from vftwin_hw.emulator.room import Room
+from vftwin_hw.emulator.plant import Plant
 from vftwin_hw.emulator.teleoperation import Teleoperation
-from vftwin_hw.ros import Node, Outbox, set_pose, set_stamp, set_twist, set_wrench
+from vftwin_hw.ros import Node, Publisher, set_pose, set_stamp, set_twist, set_wrench
 from vftwin_hw.topics import JOINTS, POSE, TWIST, WRENCH, Component, PairNames
 
 _DELAY = 2.0
@@ -37,17 +37,17 @@ class Streams:
         node: Node,
         names: PairNames,
         side: str,
-        room: Room,
+        plant: Plant,
         teleoperation: Teleoperation,
         scenario: Scenario,
     ) -> None:
-        self._node, self._side, self._room, self._teleoperation = node, side, room, teleoperation
-        self._streams: list[tuple[Outbox, Callable[..., None], Callable[[ArmState], Array]]] = []
+        self._node, self._side, self._plant, self._teleoperation = node, side, plant, teleoperation
+        self._streams: list[tuple[Publisher, Callable[..., None], Callable[[ArmState], Array]]] = []
         self._faults: Set[str] = set()
         self._stamp = 0.0
-        mtm, psm = room.pairs[side].mtm, room.pairs[side].psm
+        mtm, psm = plant.pairs[side].mtm, plant.pairs[side].psm
         display, camera = scenario.frame.replace("ECM", "HRSV"), scenario.frame
-        from_display = inverse(compose(room.display_in_frame, mtm.base))
+        from_display = inverse(compose(plant.display_in_frame, mtm.base))
         from_camera = inverse(compose(scenario.camera_in_frame, psm.kinematics.base_in_camera))
 
         add, arm = self._add, names.mtm
@@ -76,7 +76,7 @@ class Streams:
         add(arm, "jaw/measured_js", JOINTS, lambda s: np.array([s.jaw]), joints=("jaw",))
         self._skew = np.array([0.0, 0.0, 0.0, *quaternion_of(_QUARTER_TURN)])
         for _, _, value in self._streams:
-            value(room.measured(side))  # Loads the kernels.
+            value(plant.measured(side))  # Loads the kernels.
 
     def publish(self, faults: Set[str], version: str) -> None:
         is_invalid = "invalid" in faults or not self._teleoperation.arms_ready
@@ -84,12 +84,12 @@ class Streams:
             return
         if "freeze" not in faults:
             self._stamp = time.time() - _DELAY * ("delay" in faults)
-        self._faults, state = faults, self._room.measured(self._side)
-        for outbox, fill, value in self._streams:
-            if outbox.is_heard:
-                fill(outbox.message, value(state))
-                set_stamp(outbox.message, 0.0 if is_invalid else self._stamp)
-                outbox.publish()
+        self._faults, state = faults, self._plant.measured(self._side)
+        for publisher, fill, value in self._streams:
+            if publisher.is_matched:
+                fill(publisher.message, value(state))
+                set_stamp(publisher.message, 0.0 if is_invalid else self._stamp)
+                publisher.publish()
 
     def _add(
         self,
@@ -100,22 +100,22 @@ class Streams:
         frame: str | None = None,
         joints: tuple[str, ...] = (),
     ) -> None:
-        outbox = self._node.outbox(arm.stream(ending, type))
+        publisher = self._node.advertise(arm.stream(ending, type))
         # Even `measured_cv` names the arm's base, though its axes are those of `measured_cp`.
-        outbox.message.header.frame_id = frame or f"{arm.name}_base"
+        publisher.message.header.frame_id = frame or f"{arm.name}_base"
         if joints:
-            outbox.message.name = list(joints)
-        self._streams.append((outbox, _SETTERS[type], value))
+            publisher.message.name = list(joints)
+        self._streams.append((publisher, _SETTERS[type], value))
 
     def _twist(self, state: ArmState) -> Array:
         return np.full(6, np.nan) if "nan" in self._faults else state.mtm_twist
 
     def _wrench(self, state: ArmState) -> Array:
-        applied = self._room.applied(self._side, self._teleoperation)
+        applied = self._plant.applied(self._side, self._teleoperation)
         return applied if self._teleoperation.absolute_axes else _in_gripper(state, applied)
 
     def _gripper(self, state: ArmState) -> Array:
-        return np.array([self._room.opening(self._side) * OPEN_GRIPPER])
+        return np.array([self._plant.opening(self._side) * OPEN_GRIPPER])
 
     def _in_camera(self, pose: Array) -> Array:
         if "camera" in self._faults:

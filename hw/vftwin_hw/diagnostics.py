@@ -12,9 +12,9 @@ from vftwin.robots.mtm import mtm_terms
 from vftwin.scenario.schema import Scenario
 from vftwin_hw.arm_model import ORIGIN, mtm_model
 from vftwin_hw.channels import Stream
-from vftwin_hw.findings import Finding, survey
-from vftwin_hw.limits import check_for_a_real_hand
+from vftwin_hw.limits import check_safety_limits
 from vftwin_hw.listener import Listener, PairListener
+from vftwin_hw.readiness import Diagnostic, check_readiness
 from vftwin_hw.ros import Node, domain, middleware, pose_of
 from vftwin_hw.signals import StopSignals
 from vftwin_hw.topics import POSE
@@ -24,7 +24,7 @@ _POLL_INTERVAL = 0.001
 _MOST_GAP_MM, _MOST_TURN = 5.0, 0.1
 
 
-def examine(scenario: Scenario) -> list[Finding]:
+def diagnose(scenario: Scenario) -> list[Diagnostic]:
     text = f"{os.environ.get('ROS_DISTRO', 'rclpy')} with {middleware()}, domain {domain()}"
     with closing(Node(f"vftwin_doctor_{os.getpid()}")) as node:
         robot = Listener(node, scenario)
@@ -35,13 +35,13 @@ def examine(scenario: Scenario) -> list[Finding]:
         deadline = time.monotonic() + _MOST_TIME
         while True:
             _listen([robot, *local_poses.values()])
-            findings = survey(robot, scenario)
+            results = check_readiness(robot, scenario)
             # What is missing may only be slow to be discovered.
-            if time.monotonic() > deadline or all(f.level != "failure" for f in findings):
+            if time.monotonic() > deadline or all(f.level != "failure" for f in results):
                 break
         for side, pair in robot.pairs.items():
-            findings += _kinematics(side, pair, local_poses[side])
-        return [Finding("ok", "ROS 2", text), *findings, _settings(scenario, robot.is_emulated())]
+            results += _kinematics(side, pair, local_poses[side])
+        return [Diagnostic("ok", "ROS 2", text), *results, _settings(scenario, robot.is_emulated())]
 
 
 def _listen(sources: Sequence[Listener | Stream]) -> None:
@@ -58,7 +58,7 @@ def _listen(sources: Sequence[Listener | Stream]) -> None:
         signals.remove()
 
 
-def _kinematics(side: str, pair: PairListener, local_pose: Stream) -> Iterator[Finding]:
+def _kinematics(side: str, pair: PairListener, local_pose: Stream) -> Iterator[Diagnostic]:
     """The damping and the motors' limits rest on the model, so it must be this arm's."""
     model, joints, name = mtm_model(side, pair.names), pair.mtm_joints.value, pair.names.mtm.name
     if local_pose.value is None or joints is None or len(joints) != len(model.links):
@@ -67,16 +67,18 @@ def _kinematics(side: str, pair: PairListener, local_pose: Stream) -> Iterator[F
     distance, angle = norm(gap[:3]) * 1e3, norm(gap[3:])
     text = f"its pose is {distance:.1f} mm and {angle:.3f} rad from a Classic MTM's at these joints"
     if distance <= _MOST_GAP_MM and angle <= _MOST_TURN:
-        yield Finding("ok", name, text)
+        yield Diagnostic("ok", name, text)
     else:
-        yield Finding("failure", name, text, "hold it still and retry; other MTMs are not modelled")
+        yield Diagnostic(
+            "failure", name, text, "hold it still and retry; other MTMs are not modelled"
+        )
 
 
-def _settings(scenario: Scenario, is_emulated: bool) -> Finding:
+def _settings(scenario: Scenario, is_emulated: bool) -> Diagnostic:
     try:
-        check_for_a_real_hand(scenario)
+        check_safety_limits(scenario)
     except InputError as error:
         text = str(error).replace("\n", "; ")
-        return Finding("warning" if is_emulated else "failure", "settings", text, "change them")
+        return Diagnostic("warning" if is_emulated else "failure", "settings", text, "change them")
     cap = min(scenario.hardware.max_force, scenario.controller.max_force)
-    return Finding("ok", "settings", f"fit for a real hand, with at most {cap:g} N")
+    return Diagnostic("ok", "settings", f"fit for a real hand, with at most {cap:g} N")

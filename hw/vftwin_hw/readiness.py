@@ -21,61 +21,61 @@ _FASTER = "start the dVRK with -p 0.005, or the emulator with --rate 200"
 _HOME = "power and home the arms at the dVRK's console, and check their base frames"
 
 
-class Finding(NamedTuple):
+class Diagnostic(NamedTuple):
     level: Literal["ok", "warning", "failure"]
     subject: str
     text: str
     remedy: str = ""
 
 
-def survey(robot: Listener, scenario: Scenario) -> list[Finding]:
+def check_readiness(robot: Listener, scenario: Scenario) -> list[Diagnostic]:
     """Judge what has been heard so far."""
     node = robot.node
     if not robot.sources():
         return [_no_robot(robot)]
     is_emulated = robot.is_emulated()
-    findings = [_identity(robot, is_emulated)]
+    results = [_identity(robot, is_emulated)]
     if not has_crtk():
         text = "not installed: an arm's fault shows only as an error message or as stale data"
         remedy = "source your dVRK workspace's install/setup.bash"
-        findings.append(Finding("warning", "crtk_msgs", text, remedy))
+        results.append(Diagnostic("warning", "crtk_msgs", text, remedy))
     for side, pair in robot.pairs.items():
-        findings += _arms(node, side, pair, scenario, is_emulated)
-        findings += _teleoperation(node, side, pair)
+        results += _arms(node, side, pair, scenario, is_emulated)
+        results += _teleoperation(node, side, pair)
     pedals = {robot.mark_pedal.topic: "mark_pedal", robot.clutch.topic: "console"}
     for topic, key in pedals.items():
-        findings.append(_optional(node, topic, f"set hardware.{key}"))
-    return findings
+        results.append(_optional(node, topic, f"set hardware.{key}"))
+    return results
 
 
-def _no_robot(robot: Listener) -> Finding:
+def _no_robot(robot: Listener) -> Diagnostic:
     wanted = robot.pairs["right"].mtm_pose.topic.name
     arms = [name for name in _owners(robot.node, "/measured_cp") if not name.endswith("/local")]
     if arms:
         text = f"nobody publishes {wanted}, but there are {', '.join(arms)}"
-        return Finding("failure", "robot", text, "set hardware.right_mtm and hardware.right_psm")
+        return Diagnostic("failure", "robot", text, "set hardware.right_mtm and hardware.right_psm")
     text = f"nobody publishes {wanted} in ROS domain {domain()}"
     remedy = "start the dVRK, or `vftwin emulate SCENARIO`, with the same ROS_DOMAIN_ID"
-    return Finding("failure", "robot", text, remedy)
+    return Diagnostic("failure", "robot", text, remedy)
 
 
-def _identity(robot: Listener, is_emulated: bool) -> Finding:
+def _identity(robot: Listener, is_emulated: bool) -> Diagnostic:
     version = f"dVRK {robot.version() or 'of unknown version'}"
     if is_emulated:
-        return Finding("ok", "robot", f"vftwin's emulator of {version}")
+        return Diagnostic("ok", "robot", f"vftwin's emulator of {version}")
     if topics.EMULATOR_NODE in robot.sources():
         text = "the emulator publishes these arms, but not alone or without announcing itself"
-        return Finding("failure", "robot", text, "stop it, or give it another ROS_DOMAIN_ID")
-    return Finding("ok", "robot", f"a real {version}")
+        return Diagnostic("failure", "robot", text, "stop it, or give it another ROS_DOMAIN_ID")
+    return Diagnostic("ok", "robot", f"a real {version}")
 
 
 def _arms(
     node: Node, side: str, pair: PairListener, scenario: Scenario, is_emulated: bool
-) -> Iterator[Finding]:
-    for stream in pair.vital:
+) -> Iterator[Diagnostic]:
+    for stream in pair.required:
         key = f"{side}_{'psm' if stream in (pair.psm_pose, pair.psm_setpoint) else 'mtm'}"
         absence = _absence(node, stream.topic, f"set hardware.{key}")
-        yield absence or _flow(stream, scenario, is_emulated)
+        yield absence or _stream(stream, scenario, is_emulated)
     yield _optional(node, pair.jaw.topic, "without it the trace shows the jaws at 0")
     yield _optional(node, pair.psm_local_pose.topic, "without it a moved camera goes unnoticed")
     for name, state in pair.operating_states.items():
@@ -84,75 +84,77 @@ def _arms(
     joints = pair.mtm_joints
     if joints.value is not None and len(joints.value) != _MTM_JOINTS:
         text = f"{len(joints.value)} joints, but an MTM has {_MTM_JOINTS}"
-        yield Finding("failure", joints.topic.name, text, f"set hardware.{side}_mtm to an MTM")
+        yield Diagnostic("failure", joints.topic.name, text, f"set hardware.{side}_mtm to an MTM")
     if pair.mtm_pose.value is not None and pair.psm_pose.value is not None:
         yield _frames(pair)
 
 
-def _absence(node: Node, topic: Topic, remedy: str) -> Finding | None:
+def _absence(node: Node, topic: Topic, remedy: str) -> Diagnostic | None:
     types = [publisher.topic_type for publisher in node.publishers(topic.name)]
     if not types:
-        return Finding("failure", topic.name, "nobody publishes it", remedy)
+        return Diagnostic("failure", topic.name, "nobody publishes it", remedy)
     if wrong := set(types) - {topic.type}:
         text = f"its type is {min(wrong)}, but {topic.type} is expected"
-        return Finding("failure", topic.name, text, "use dVRK 2.3 or 2.4")
+        return Diagnostic("failure", topic.name, text, "use dVRK 2.3 or 2.4")
     if len(types) > 1 and topic.type != topics.JOY:
         remedy = "stop the other dVRK, emulator or bag, or use another ROS_DOMAIN_ID"
-        return Finding("failure", topic.name, f"it has {len(types)} publishers", remedy)
+        return Diagnostic("failure", topic.name, f"it has {len(types)} publishers", remedy)
     return None
 
 
-def _optional(node: Node, topic: Topic, remedy: str) -> Finding:
-    if finding := _absence(node, topic, remedy):
-        return finding._replace(level="warning")
-    return Finding("ok", topic.name, _short(topic))
+def _optional(node: Node, topic: Topic, remedy: str) -> Diagnostic:
+    if result := _absence(node, topic, remedy):
+        return result._replace(level="warning")
+    return Diagnostic("ok", topic.name, _short(topic))
 
 
-def _flow(stream: Stream, scenario: Scenario, is_emulated: bool) -> Finding:
+def _stream(stream: Stream, scenario: Scenario, is_emulated: bool) -> Diagnostic:
     name, most = stream.topic.name, scenario.controller.max_state_age
     if stream.is_invalid:
-        return Finding("failure", name, "its stamps are zero, which marks invalid data", _HOME)
+        return Diagnostic("failure", name, "its stamps are zero, which marks invalid data", _HOME)
     if len(stream.stamps) < _SAMPLES_FOR_A_RATE or stream.silence > max(most, 0.5):
-        return Finding("failure", name, "it is silent, as dVRK 2.3 is with invalid data", _HOME)
+        return Diagnostic("failure", name, "it is silent, as dVRK 2.3 is with invalid data", _HOME)
     if not np.isfinite(stream.value).all():
-        return Finding("failure", name, "it holds NaN", _HOME)
+        return Diagnostic("failure", name, "it holds NaN", _HOME)
     rate = stream.rate
     text = f"{_short(stream.topic)} at {rate:.0f} Hz"
     if rate < _LEAST_RATE and not is_emulated:  # On a busy computer, its time passes slower too.
-        return Finding("failure", name, f"{text}, too slow for a stable force", _FASTER)
+        return Diagnostic("failure", name, f"{text}, too slow for a stable force", _FASTER)
     if abs(delay := stream.least_delay) > most / 2:
         text = f"its stamps are {abs(delay) * 1e3:.0f} ms {'old' if delay > 0 else 'ahead'}"
         remedy = "run vftwin on the dVRK's computer, or synchronise the two clocks with chrony"
-        return Finding("failure", name, text, remedy)
+        return Diagnostic("failure", name, text, remedy)
     if rate < _GOOD_RATE:
-        return Finding("warning", name, f"{text}, slower than the loop", _FASTER)
-    return Finding("ok", name, text)
+        return Diagnostic("warning", name, f"{text}, slower than the loop", _FASTER)
+    return Diagnostic("ok", name, text)
 
 
-def _operating_state(name: str, event: Event) -> Finding:
+def _operating_state(name: str, event: Event) -> Diagnostic:
     if event.value is None:
         remedy = "check that crtk_msgs is the one that the dVRK was built with"
-        return Finding("warning", name, "its operating state has not been heard", remedy)
+        return Diagnostic("warning", name, "its operating state has not been heard", remedy)
     state, is_homed = event.value
     text = f"{state}, {'homed' if is_homed else 'not homed'}"
     if event.value == ("ENABLED", True):
-        return Finding("ok", name, text)
-    return Finding("failure", name, text, "power and home it at the dVRK's console")
+        return Diagnostic("ok", name, text)
+    return Diagnostic("failure", name, text, "power and home it at the dVRK's console")
 
 
-def _frames(pair: PairListener) -> Finding:
+def _frames(pair: PairListener) -> Diagnostic:
     mtm, psm = pair.names.mtm.name, pair.names.psm.name
     text = f"{mtm} in '{pair.mtm_pose.frame}', {psm} in '{pair.psm_pose.frame}'"
     if pair.psm_setpoint.value is not None and pair.psm_setpoint.frame != pair.psm_pose.frame:
         text += f", but its setpoint in '{pair.psm_setpoint.frame}'"
-        return Finding("failure", "frames", text, "restart the dVRK")
+        return Diagnostic("failure", "frames", text, "restart the dVRK")
     if pair.mtm_pose.frame.endswith("_base") or pair.psm_pose.frame.endswith("_base"):
         remedy = "give both arms a base_frame in the dVRK's configuration"
-        return Finding("warning", "frames", f"{text}: not the display's and the camera's", remedy)
-    return Finding("ok", "frames", text)
+        return Diagnostic(
+            "warning", "frames", f"{text}: not the display's and the camera's", remedy
+        )
+    return Diagnostic("ok", "frames", text)
 
 
-def _teleoperation(node: Node, side: str, pair: PairListener) -> Iterator[Finding]:
+def _teleoperation(node: Node, side: str, pair: PairListener) -> Iterator[Diagnostic]:
     names = pair.names
     remedy = f"add the pair to the dVRK's configuration, or set hardware.{side}_pair"
     if absent := _absence(node, pair.following.topic, remedy):
@@ -160,33 +162,35 @@ def _teleoperation(node: Node, side: str, pair: PairListener) -> Iterator[Findin
         yield absent._replace(remedy=f"{absent.remedy} (pairs here: {others})")
         return
     if pair.following.value:
-        yield Finding("ok", names.pair.name, "following")
+        yield Diagnostic("ok", names.pair.name, "following")
     else:
         text = f"{pair.phase.value or 'idle'}, not following: there is no force until it does"
-        yield Finding("warning", names.pair.name, text, "enable teleoperation and take the MTM")
+        yield Diagnostic("warning", names.pair.name, text, "enable teleoperation and take the MTM")
     yield _scale(pair.scale)
 
     for topic in (names.wrench, names.absolute_axes):
         if topic.type in [subscriber.topic_type for subscriber in node.subscribers(topic.name)]:
-            yield Finding("ok", topic.name, f"takes {_short(topic)}")
+            yield Diagnostic("ok", topic.name, f"takes {_short(topic)}")
         else:
-            yield Finding("failure", topic.name, "nobody listens to it", "use dVRK 2.3 or 2.4")
+            yield Diagnostic("failure", topic.name, "nobody listens to it", "use dVRK 2.3 or 2.4")
     direct = names.mtm.command("body/servo_cf", topics.WRENCH)
     for topic in (names.wrench, direct):
         for sender in {publisher.node_name for publisher in node.publishers(topic.name)}:
             if sender != node.name and not sender.startswith(watchdog.NODE):
                 may_be_ours = sender.startswith((topics.CONTROLLER_NODE, _UNNAMED))
                 text = f"the node '{sender}' also sends wrenches to this hand"
-                yield Finding("failure" if may_be_ours else "warning", topic.name, text, "stop it")
+                yield Diagnostic(
+                    "failure" if may_be_ours else "warning", topic.name, text, "stop it"
+                )
 
 
-def _scale(event: Event) -> Finding:
+def _scale(event: Event) -> Diagnostic:
     name, remedy = event.topic.name, "set the scale at the dVRK's console"
     if event.value is None:
-        return Finding("failure", name, "no scale has been announced", remedy)
+        return Diagnostic("failure", name, "no scale has been announced", remedy)
     if not 0 < event.value < math.inf:
-        return Finding("failure", name, f"{event.value:g} is no usable scale", remedy)
-    return Finding("ok", name, f"{event.value:g}")
+        return Diagnostic("failure", name, f"{event.value:g} is no usable scale", remedy)
+    return Diagnostic("ok", name, f"{event.value:g}")
 
 
 def _owners(node: Node, ending: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""All that is physical: the twin, and the simulated person who sits at it. No ROS."""
+"""The emulated plant: the twin, and the simulated operator who sits at it. No ROS."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -37,7 +37,7 @@ class _GatedPair:
         return getattr(self.inner, name)
 
 
-class Room:
+class Plant:
     """The person holds still until `has_begun` is set, and whenever a tool does not follow.
 
     Both base frames are turned by the scenario's `base_rotation_deg`, since a dVRK's stay parallel.
