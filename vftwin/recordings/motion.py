@@ -19,6 +19,8 @@ class Motion:
         times: (n,), in seconds, or None.
         where: The start of a message about one pose: "demos.csv, line 7".
         frame: The frame that the file names, or None.
+        labels: A name for each pose, as landmarks have, or None.
+        is_sampled: Whether the kind of file says that a clock took these poses, as a bag does.
     """
 
     name: str
@@ -27,6 +29,8 @@ class Motion:
     times: Array | None
     where: Callable[[int], str]
     frame: str | None = None
+    labels: tuple[str, ...] | None = None
+    is_sampled: bool = False
 
     def __len__(self) -> int:
         return len(self.position)
@@ -41,4 +45,6 @@ class Motion:
             None if self.times is None else self.times[kept],
             lambda row: self.where(int(kept[row])),
             self.frame,
+            self.labels and tuple(self.labels[row] for row in kept),
+            self.is_sampled,
         )
