@@ -75,7 +75,7 @@ def progress_bar(title: str) -> Iterator[Callable[[ControlLoop], None]]:
                 return
             time = loop.state.time
             if loop.twin:
-                share = loop.twin.tissue.cut.covered
+                share = loop.twin.progress()
                 bar.update(task, completed=share, note=f"{share:.0%} cut, {time:.0f} s")
             else:
                 share = time / loop.scenario.time_limit
@@ -90,6 +90,8 @@ def print_summaries(summaries: Sequence[Mapping[str, Any]]) -> None:
     for summary in summaries:
         table.add_column(condition(summary), justify="right")
         console.print(f"{condition(summary)}: {verdict(summary)}", soft_wrap=True)
+        for warning in summary["warnings"]:
+            console.print(f"Warning: {warning}", soft_wrap=True)
     for row in figure_rows(summaries):
         table.add_row(*row)
     console.print(table)

@@ -1,10 +1,11 @@
 """`vftwin demo`."""
 
+from pathlib import Path
+
 import click
 
 from vftwin._errors import HardwareFault
 from vftwin.cli._options import seed_option, set_option
-from vftwin.cli._run_folder import refuse_a_study
 
 
 @click.command("demo")
@@ -17,13 +18,14 @@ def command(source: str, seed: int, assignments: tuple[str, ...], out: str) -> N
     from vftwin._files.writing import make_folder
     from vftwin.cli._trial_display import print_summaries, progress_bar
     from vftwin.operators.scripted import ScriptedOperator
-    from vftwin.report.run_report import save_data, save_report
+    from vftwin.report.run_report import save_report
     from vftwin.runtime.loop import ControlLoop
+    from vftwin.runtime.run_folder import refuse_a_study
     from vftwin.runtime.trial import run_trial
     from vftwin.scenario.loading import load_scenario, parse_overrides
 
     scenario = load_scenario(source, parse_overrides(assignments))
-    refuse_a_study(out)
+    refuse_a_study(Path(out))
     folder, trials = make_folder(out), []
     for name, fixture in (("no-fixture", False), ("fixture", True)):
         with ControlLoop(scenario, fixture=fixture) as loop, progress_bar(name) as show_progress:
@@ -31,7 +33,7 @@ def command(source: str, seed: int, assignments: tuple[str, ...], out: str) -> N
         if trial.summary["outcome"] == "interrupted":
             raise KeyboardInterrupt
         trial.summary.update(backend="sim", operator="scripted")
-        save_data(trial, folder / name)
+        trial.save(folder / name, report=False)
         trials.append(trial)
     print_summaries([trial.summary for trial in trials])
     save_report(trials, folder / "report.html")

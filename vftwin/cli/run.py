@@ -2,6 +2,7 @@
 
 import json
 from contextlib import ExitStack
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -9,7 +10,6 @@ import click
 from vftwin._errors import HardwareFault, InputError
 from vftwin.cli._operators import check_operator, unhurried
 from vftwin.cli._options import backend_option, scenario_argument, seed_option, set_option
-from vftwin.cli._run_folder import run_folder
 
 if TYPE_CHECKING:
     from vftwin.operators.operator import Operator
@@ -74,8 +74,10 @@ def command(
 
     SCENARIO is skin, blue, white, curved or a YAML file.
     """
+    from vftwin._files.writing import is_same_file, make_folder
     from vftwin.cli._trial_display import print_aside, print_summaries, progress_bar, watching
     from vftwin.live.key_bindings import KeyBindings
+    from vftwin.runtime import run_folder
     from vftwin.runtime.backends import backend_class
     from vftwin.runtime.loop import ControlLoop
     from vftwin.runtime.trial import run_trial
@@ -99,8 +101,12 @@ def command(
         loop = ControlLoop(scenario, device, list(fixture_files) or not no_fixture)
         with loop, progress_bar(scenario.name) as show_progress:
             if loop.twin:  # Before a folder is made. A robot must first be asked for its frame.
-                loop.choice.check(loop.twin)
-            folder = run_folder(out, source, fixture_files, guided=not no_fixture) if out else None
+                loop.choice.check(loop.backend)
+            if folder := Path(out) if out else None:
+                if is_same_file(source, folder / "scenario.yaml"):
+                    raise run_folder.would_overwrite(folder, f"the scenario {source}")
+                run_folder.check_free(folder, loop.choice.fixtures)
+                make_folder(folder)
             instead = _WITHOUT_KEYBOARD if keyboard else _WITHOUT_WINDOW
             watch = watching(stack, scenario, device, controls, instead, gui or keyboard, video)
 
@@ -117,10 +123,7 @@ def command(
     # The files come first: a reader that closes standard output must not cost the run.
     written = []
     if folder:
-        from vftwin.report.run_report import save_data, save_report
-
-        save_data(trial, folder)
-        save_report([trial], folder / "report.html")
+        trial.save(folder)
         written.append(f"Report: {folder / 'report.html'}")
     if video and video.frames:
         print_aside(f"Drawing {len(video.frames)} frames ...")

@@ -23,7 +23,6 @@ from vftwin.runtime.loop import ControlLoop
 from vftwin.runtime.summary import summarise
 from vftwin.scenario.loading import load_scenario
 from vftwin.scenario.schema import Scenario
-from vftwin.task.cut import Cut
 
 if TYPE_CHECKING:
     from vftwin.live.rendering import Renderer
@@ -31,7 +30,6 @@ if TYPE_CHECKING:
 Vector: TypeAlias = NDArray[np.float32]
 
 _DEFAULT_TICKS = 10
-_OFFSET_COST, _DAMAGE_COST = 0.1, 0.02  # Per mm.
 _FORCE_COST = 0.001  # Per N s.
 _BONUS = {"completed": 1.0, "fault": -1.0}
 
@@ -95,7 +93,7 @@ class LoopEnv(gymnasium.Env[Vector, Vector], EzPickle, ABC):
         # A seed that is given means what `vftwin run --seed` means.
         self._seed = int(self.np_random.integers(2**62)) if seed is None else seed
         self._loop.reset(self._seed)
-        self._score, self._scored_size = 0.0, (0, 0)
+        self._score = self._loop.twin.score() if self._loop.twin else 0.0
         self._begin(self._seed)
         self._running = True
         if self.render_mode == "human":
@@ -128,7 +126,8 @@ class LoopEnv(gymnasium.Env[Vector, Vector], EzPickle, ABC):
             self.render()
         reward = 0.0
         if loop.twin:
-            reward = self._progress(loop.twin.tissue.cut) - _FORCE_COST * impulse
+            before, self._score = self._score, loop.twin.score()
+            reward = self._score - before - _FORCE_COST * impulse
             reward += _BONUS.get(info.get("outcome", ""), 0.0)
         return observation, reward, ending in ("finished", "fault"), ending == "timeout", info
 
@@ -189,20 +188,5 @@ class LoopEnv(gymnasium.Env[Vector, Vector], EzPickle, ABC):
 
     def _info(self) -> dict[str, Any]:
         twin = self._loop.twin
-        covered = float(twin.tissue.cut.covered) if twin else None
+        covered = twin.progress() if twin else None
         return {"time_s": float(self._loop.state.time), "covered": covered}
-
-    def _progress(self, cut: Cut) -> float:
-        """The change of the cut's score since the last step."""
-        size = (len(cut.snips), len(cut.snips[-1].places) if cut.snips else 0)
-        if size == self._scored_size:
-            return 0.0
-        before, self._score, self._scored_size = self._score, _score(cut), size
-        return self._score - before
-
-
-def _score(cut: Cut) -> float:
-    metrics = {name: value or 0.0 for name, value in cut.metrics().items()}
-    overrun = max(metrics["cut_start_error_mm"], 0.0) + max(metrics["cut_end_error_mm"], 0.0)
-    damage = overrun + metrics["deep_cut_mm"]
-    return float(cut.covered) - _OFFSET_COST * metrics["cut_offset_mm"] - _DAMAGE_COST * damage

@@ -44,6 +44,7 @@ class CuttingEnv(LoopEnv):
 
     def _begin(self, seed: int) -> None:
         self._aims = dict(self._loop.twin.scene().hands) if self._loop.twin else {}
+        self._score_when_unfinished: float | None = None
 
     def _take(self, action: Array) -> None:
         if self._loop.backend.has_person and action.any():
@@ -68,7 +69,11 @@ class CuttingEnv(LoopEnv):
     def _is_done(self) -> bool:
         twin = self._loop.twin
         assert twin is not None
-        if not twin.tissue.cut.completed:
-            return False
         tips = blade_point(twin.scene().tools["right"], jaws().length)
-        return self._loop.phantom.locate(tips).depth < -_CLEARANCE
+        is_clear = self._loop.phantom.locate(tips).depth < -_CLEARANCE
+        # The figures are too slow to ask for at every tick.
+        if is_clear and twin.score() != self._score_when_unfinished:
+            if twin.figures()["completed"]:
+                return True
+            self._score_when_unfinished = twin.score()
+        return False

@@ -6,13 +6,8 @@ import numpy as np
 from gymnasium.spaces import Box
 from numpy.typing import NDArray
 
-from vftwin._poses import displacement
 from vftwin._types import Array
-from vftwin._vectors import axis
-from vftwin.robots.table import jaws
 from vftwin.runtime.loop import ControlLoop
-from vftwin.task.layout import cutting_pose
-from vftwin.task.phantom import blade_point
 
 _MM = 1e3
 _FAR = 10.0  # The Mahalanobis distance that stands for no fixture in reach.
@@ -64,7 +59,8 @@ class Observer:
     def observe(self) -> NDArray[np.float32]:
         """What only the twin knows stays zero on a robot."""
         observation = np.zeros_like(self.space.high)
-        for name, value in (self._measured() | self._true()).items():
+        truth = self._loop.twin.ground_truth() if self._loop.twin else {}
+        for name, value in (self._measured() | truth).items():
             observation[self.slices[name]] = value
         observation[np.isnan(observation)] = 0.0  # The state that caused a fault may hold any.
         return observation.clip(self.space.low, self.space.high)
@@ -86,35 +82,5 @@ class Observer:
                 f"{side}_hand_angular_velocity": arm.mtm_twist[3:],
                 f"{side}_force": wrench[:3],
                 f"{side}_torque": wrench[3:],
-            }
-        return values
-
-    def _true(self) -> dict[str, Array | float]:
-        twin, phantom, grasp = self._loop.twin, self._loop.phantom, self._loop.scenario.grasp
-        if twin is None:
-            return {}
-        tools, stretches = twin.scene().tools, twin.tissue.cut.stretches
-        tips = blade_point(tools["right"], jaws().length)
-        place = phantom.locate(tips)
-        along = min(max(place.along, 0.0), phantom.length)
-        on_line = phantom.line_frame(along)
-        values: dict[str, Array | float] = {
-            "tips_mm": np.array(place) * _MM,
-            "turn": displacement(tools["right"], cutting_pose(phantom, along))[3:],
-            "line_direction": np.array(axis(on_line, 0)),
-            "normal": np.array(axis(on_line, 2)),
-            "cut_end_mm": stretches[0][1] * _MM if stretches else 0.0,
-            "line_length_mm": phantom.length * _MM,
-        }
-        for side, pair in twin.pairs.items():
-            effort = pair.mtm.hand_wrench
-            values |= {f"{side}_hand_force": effort[:3], f"{side}_hand_torque": effort[3:]}
-        if grasp:
-            spot = phantom.surface_point(np.array(grasp.point_mm) / _MM)
-            values |= {
-                "to_grasp_mm": (spot - blade_point(tools["left"], jaws().length)) * _MM,
-                "pull_direction": phantom.away_from_line(spot),
-                "grasped": twin.tissue.grasped_at is not None,
-                "tension": twin.tissue.tension,
             }
         return values

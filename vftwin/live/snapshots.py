@@ -50,7 +50,7 @@ class Snapshots:
             guiding=bool(loop.choice.guides),
             tubes=self._tubes,
             via_points=self._via_points,
-            truth=self._truth(loop.twin.tissue) if loop.twin else None,
+            truth=self._truth(loop.twin.tissue) if loop.twin else None,  # type: ignore[attr-defined]
         )
 
     def _truth(self, tissue: Tissue) -> Truth:

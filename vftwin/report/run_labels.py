@@ -31,6 +31,7 @@ _FIGURES = {
     "max_net_work_mj": ("Largest net work on the hand", "{:.2f} mJ"),
     "sim_time_s": ("Length of the run", "{:.1f} s"),
 }
+_MAIN_FIGURES = ("cut_offset_mm", "cut_length_error_mm", "completion_time_s", "max_force_n")
 
 
 def condition(summary: Mapping[str, Any]) -> str:
@@ -46,11 +47,22 @@ def verdict(summary: Mapping[str, Any]) -> str:
     return outcome
 
 
+def short_summary(summary: Mapping[str, Any]) -> str:
+    """A few lines: what was run, how it ended, and the main figures."""
+    main = {key: summary.get(key) for key in _MAIN_FIGURES}
+    title = (
+        f"Trial of '{summary['scenario']}', {condition(summary).lower()}, seed {summary['seed']}"
+    )
+    figures = [f"  {label}: {value}" for label, value in figure_rows([main])]
+    warnings = [f"  Warning: {text}" for text in summary.get("warnings", ())]
+    return "\n".join([f"{title}. {verdict(summary)}", *figures, *warnings])
+
+
 def figure_rows(summaries: Sequence[Mapping[str, Any]]) -> list[list[str]]:
     """A label, then a cell for each run. What no run has measured is left out."""
     rows = []
     for key, (label, style) in _FIGURES.items():
-        values = [summary[key] for summary in summaries]
+        values = [summary.get(key) for summary in summaries]
         if any(value is not None for value in values):
             rows.append([label, *("–" if v is None else style.format(v) for v in values)])
     return rows

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
+import pandas as pd
+from matplotlib.figure import Figure, SubFigure
 from PIL import Image
 from scipy.spatial.distance import cdist
 
@@ -12,10 +13,9 @@ from vftwin._polylines import arc_lengths
 from vftwin._types import Array
 from vftwin.report.run_labels import condition
 from vftwin.robots.table import jaws
+from vftwin.runtime.result import Trial
 from vftwin.runtime.summary import net_work
-from vftwin.runtime.trace import POSE, WRENCH
-from vftwin.runtime.trial import Trial
-from vftwin.sim.camera import Camera
+from vftwin.runtime.trace import POSE, WRENCH, select
 from vftwin.task.phantom import Phantom
 
 _COLORS = {False: "#d1660f", True: "#1f66b0"}  # Without and with a fixture.
@@ -27,25 +27,48 @@ _VIEW_TITLES = {
 }
 
 
+def trial_figure(trial: Trial) -> Figure:
+    """The cut, where it is known, above the force on each hand."""
+    figure = Figure(figsize=(10, 2.6 if trial.cut is None else 7), layout="constrained")
+    figure.suptitle(f"{trial.scenario.name}: {condition(trial.summary).lower()}", parse_math=False)
+    if trial.cut is None:
+        axes = figure.subplots()
+    else:
+        upper, lower = figure.subfigures(2, height_ratios=[2, 1])
+        _draw_cuts(upper, [trial])
+        axes = lower.subplots()
+    for side, color in zip(trial.scenario.sides, (_COLORS[True], "gray"), strict=False):
+        force = np.linalg.norm(select(trial.trace, f"{side}_mtm_", WRENCH[:3]), axis=1)
+        axes.plot(trial.trace["t"], force, linewidth=0.7, color=color, label=f"{side} hand")
+    axes.set(xlabel="time (s)", ylabel="force of the assistance (N)", ylim=(0, None))
+    axes.legend(loc="upper left")
+    return figure
+
+
 def cut_figure(trials: Sequence[Trial]) -> Figure:
     """The cuts from above, and their offset and depth along the line."""
     figure = Figure(figsize=(10, 4.4), layout="constrained")
+    _draw_cuts(figure, trials)
+    return figure
+
+
+def _draw_cuts(figure: Figure | SubFigure, trials: Sequence[Trial]) -> None:
     axes = figure.subplot_mosaic([["top", "across"], ["top", "depth"]], width_ratios=[1, 1.3])
     phantom = Phantom(trials[0].scenario)
-
-    def from_above(points: Array) -> Array:
-        return ((points - phantom.centre) @ phantom.axes[:2].T).T * 1e3
-
     line: dict[str, Any] = {"color": "#c9c2dd", "linewidth": 5, "solid_capstyle": "butt"}
-    axes["top"].plot(*from_above(phantom.line), label="Marked line", **line)
+    from_above = (phantom.line - phantom.centre) @ phantom.axes[:2].T * 1e3
+    axes["top"].plot(*from_above.T, label="Marked line", **line)
     axes["across"].plot([0, phantom.length * 1e3], [0, 0], **line)
     for trial in trials:
         color = _COLORS[trial.summary["fixture"]]
-        for index, snip in enumerate(trial.cut.snips if trial.cut else ()):
+        for index, snip in enumerate(_snips(trial)):
             label = None if index else condition(trial.summary)
-            along, across, depth = np.transpose(snip.places) * 1e3
-            axes["top"].plot(*from_above(np.array(snip.points)), color=color, label=label)
-            axes["across"].plot(along, across, color=color)
+            axes["top"].plot(snip["right_mm"], snip["away_mm"], color=color, label=label)
+            along = snip["along_mm"].to_numpy(copy=True)
+            # On a closed line, a snip across the seam jumps from one end to the other.
+            along[1:][np.abs(np.diff(along)) > phantom.length * 1e3 / 2] = np.nan
+            depth = np.interp(snip["t"], trial.trace["t"], trial.trace["tip_depth"]) * 1e3
+            axes["across"].plot(along, snip["across_mm"], color=color)
             axes["depth"].plot(along, depth, color=color, linewidth=1)
     top_layer = phantom.layer_depths[0] * 1e3
     axes["depth"].axhline(top_layer, color="gray", linestyle="--", label="End of the top layer")
@@ -56,8 +79,11 @@ def cut_figure(trials: Sequence[Trial]) -> Figure:
     axes["top"].set_aspect("equal", "datalim")
     axes["top"].legend()
     axes["across"].set(ylabel="left of the line (mm)", title="Each snip")
-    axes["depth"].set(xlabel="along the line (mm)", ylabel="depth (mm)")
-    return figure
+    axes["depth"].set(xlabel="along the line (mm)", ylabel="the tips' depth (mm)")
+
+
+def _snips(trial: Trial) -> list[pd.DataFrame]:
+    return [] if trial.cut is None else [snip for _, snip in trial.cut.groupby("snip")]
 
 
 def force_figure(trial: Trial) -> Figure:
@@ -66,14 +92,14 @@ def force_figure(trial: Trial) -> Figure:
     (force, timeline), (stiffness, work), (rotational, torque) = figure.subplots(3, 2, sharex="col")
     trace, blue = trial.trace, _COLORS[True]
     rows = slice(None, None, max(1, len(trace) // _MOST_POINTS))
-    time, along = trace["t"][rows], _along_the_fixture(trial, rows) * 1e3
-    size = np.linalg.norm(trace.select("right_mtm_", WRENCH[:3])[rows], axis=1)
+    time, along = trace["t"].to_numpy()[rows], _along_the_fixture(trial, rows) * 1e3
+    size = np.linalg.norm(select(trace, "right_mtm_", WRENCH[:3])[rows], axis=1)
 
     force.plot(along, size, ".", markersize=2, color=blue)
     force.set(ylabel="the fixture's force (N)", title="Along the path")
     for name, color, width in (("requested", "#b8bfc9", 5), ("rendered", blue, 1.5)):
         for axes, kind in ((stiffness, "stiffness"), (rotational, "rotational_stiffness")):
-            values = trace[f"right_{kind}_{name}"][rows]
+            values = trace[f"right_{kind}_{name}"].to_numpy()[rows]
             axes.plot(along, values, ".", markersize=width, color=color, label=name)
     stiffness.set(ylabel="stiffness at the tool (N/m)")
     rotational.set(xlabel="along the fixture (mm)", ylabel="rotational stiffness (N m/rad)")
@@ -85,7 +111,7 @@ def force_figure(trial: Trial) -> Figure:
     work.axhline(2, color="gray", linestyle="--", label="limit, 2 mJ")
     work.set(ylabel="net work on the hand (mJ)")
     work.legend()
-    twist = np.linalg.norm(trace.select("right_mtm_", WRENCH[3:])[rows], axis=1)
+    twist = np.linalg.norm(select(trace, "right_mtm_", WRENCH[3:])[rows], axis=1)
     torque.plot(time, twist, linewidth=0.7, color=blue)
     torque.set(xlabel="time (s)", ylabel="the fixture's torque (N m)")
     return figure
@@ -93,16 +119,21 @@ def force_figure(trial: Trial) -> Figure:
 
 def arms_figure(trial: Trial) -> Figure:
     """The arms as they stood late in the run, with the blades open, and the finished cut."""
-    trace, camera = trial.trace, Camera(trial.scenario)
+    from vftwin.sim.camera import Camera  # Loads PyBullet, which no other plot needs.
+
+    trace, camera, phantom = trial.trace, Camera(trial.scenario), Phantom(trial.scenario)
+    cut = [
+        phantom.surface_point(select(s, "", ("right_mm", "away_mm")) / 1e3) for s in _snips(trial)
+    ]
     open_rows = np.flatnonzero(trace["right_jaw"] > 0.8 * jaws().opening)
     row = open_rows[-1] if len(open_rows) else 0
     figure = Figure(figsize=(10, 3.3), layout="constrained")
     try:
         for side in trial.scenario.sides:
-            mtm, psm = (trace.select(f"{side}_{arm}_", POSE)[row] for arm in ("mtm", "psm"))
+            mtm, psm = (select(trace, f"{side}_{arm}_", POSE)[row] for arm in ("mtm", "psm"))
             camera.pose_arm(side, mtm.copy(), psm.copy(), trace[f"{side}_jaw"][row])
         for axes, (name, title) in zip(figure.subplots(1, 3), _VIEW_TITLES.items(), strict=True):
-            picture = camera.render(camera.views[name], (720, 640), trial.cut)
+            picture = camera.render(camera.views[name], (720, 640), cut)
             axes.imshow(Image.fromarray(picture).reduce(2))
             axes.set_title(title)
             axes.set_axis_off()
@@ -117,4 +148,4 @@ def _along_the_fixture(trial: Trial, rows: slice) -> Array:
     arc = arc_lengths(path)
     even = np.linspace(0, arc[-1], 500)
     points = np.column_stack([np.interp(even, arc, axis) for axis in path.T])
-    return even[cdist(trial.trace.select("right_psm_", POSE[:3])[rows], points).argmin(axis=1)]
+    return even[cdist(select(trial.trace, "right_psm_", POSE[:3])[rows], points).argmin(axis=1)]

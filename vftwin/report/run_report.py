@@ -1,23 +1,14 @@
-"""The files of a run: its report, and all that is needed to repeat it."""
+"""A run's `report.html`."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
-from vftwin._files.writing import write_json, write_text
+from vftwin._files.writing import write_text
 from vftwin.report.fixture_plot import fixture_figure
 from vftwin.report.page import render_page
 from vftwin.report.run_labels import condition, figure_rows, verdict
 from vftwin.report.run_plots import arms_figure, cut_figure, force_figure
-from vftwin.runtime.trial import Trial
-from vftwin.scenario.loading import save_scenario
-
-
-def save_data(trial: Trial, folder: Path) -> None:
-    trial.trace.save(folder / "trace.csv")
-    write_json(folder / "summary.json", trial.summary)
-    save_scenario(folder / "scenario.yaml", trial.scenario)
-    for index, fixture in enumerate(trial.fixtures):
-        fixture.save(folder / (f"fixture-{index + 1}.json" if index else "fixture.json"))
+from vftwin.runtime.result import Trial
 
 
 def save_report(trials: Sequence[Trial], path: Path) -> None:
@@ -29,14 +20,15 @@ def save_report(trials: Sequence[Trial], path: Path) -> None:
         scenario=last.scenario,
         operator=last.summary.get("operator"),
         seed=last.summary["seed"],
-        simulated=last.cut is not None,
+        simulated=last.summary["completed"] is not None,
         runs=[
             (condition(s), verdict(s), s["outcome"] in ("completed", "finished")) for s in summaries
         ],
+        warnings=list(dict.fromkeys(text for s in summaries for text in s.get("warnings", ()))),
         rows=figure_rows(summaries),
         statistics=last.summary["backend_statistics"],
         arms=arms_figure(last) if ran else None,
-        cut=cut_figure(trials) if last.cut else None,
+        cut=cut_figure(trials) if last.cut is not None else None,
         fixtures=[fixture_figure(fixture) for fixture in last.fixtures],
         force=force_figure(last) if ran and last.fixtures else None,
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import cast
 
 import numpy as np
 
@@ -13,13 +13,11 @@ from vftwin.backend import Backend, Hand
 from vftwin.control.controller import Controller
 from vftwin.runtime.backends import backend_class
 from vftwin.runtime.fixture_choice import FixtureArgument, FixtureChoice
+from vftwin.runtime.protocols import LoopObserver, Simulation
 from vftwin.runtime.trace import Trace, arm_columns
 from vftwin.runtime.warm_up import warm_up
 from vftwin.scenario.schema import Scenario
 from vftwin.task.phantom import Phantom
-
-if TYPE_CHECKING:
-    from vftwin.sim.twin import Twin
 
 _CONTROLLER_COLUMNS = (
     "right_stiffness_requested",
@@ -36,7 +34,8 @@ class ControlLoop:
     Attributes:
         state: What the backend last reported; the next tick acts on it.
         wrenches: What the last tick commanded.
-        twin: The backend, if it is the simulation, with the truth that only that can know.
+        twin: The backend, if it simulates the task too.
+        observers: Told of each tick. A backend that is a `LoopObserver` is among them.
         fault: What ended the run. From then on `tick` only sends zero, and where a person holds
             the robot, `reset` refuses too.
     """
@@ -56,7 +55,11 @@ class ControlLoop:
         self.choice = FixtureChoice(fixture, scenario)
         self.backend = device(scenario)
         self.backend.teaching = teaching
-        self.twin = _as_twin(self.backend)
+        simulated = isinstance(self.backend, Simulation) and not self.backend.has_person
+        self.twin = cast(Simulation, self.backend) if simulated else None
+        self.observers: list[LoopObserver] = []
+        if isinstance(self.backend, LoopObserver):
+            self.observers.append(self.backend)
         self.fault: HardwareFault | None = None
 
     def __enter__(self) -> "ControlLoop":
@@ -76,7 +79,7 @@ class ControlLoop:
         if self.twin is None:
             warm_up(self._new_controller, self.choice.guides, self.backend.read().arms)
         self.controller = self._new_controller()
-        self.controller.set_guides(self.choice.guides)
+        self._switch_on_guides()
         self.state = self.backend.read()
 
     def set_fixture(self, fixture: FixtureArgument) -> None:
@@ -84,7 +87,7 @@ class ControlLoop:
         choice = FixtureChoice(fixture, self.scenario)
         choice.check(self.backend)
         self.choice = choice
-        self.controller.set_guides(choice.guides)
+        self._switch_on_guides()
 
     def tick(self, hands: Mapping[str, Hand]) -> None:
         """Compute the wrenches, record them, send them, and read the next state."""
@@ -95,10 +98,12 @@ class ControlLoop:
             return
         try:
             self.wrenches = self.controller.step(self.state.arms)
-            self._record()
+            row = self._record()
             if self.controller.fault is not None:
                 raise self.controller.fault
             self.backend.send(self.wrenches, hands)
+            for observer in self.observers:
+                observer.observe_tick(dict(zip(self.trace.columns, row, strict=True)))
             self.state = self.backend.read()
         except HardwareFault as fault:
             self.fault = fault
@@ -119,6 +124,11 @@ class ControlLoop:
     def close(self) -> None:
         self.backend.close()
 
+    def _switch_on_guides(self) -> None:
+        self.controller.set_guides(self.choice.guides)
+        for observer in self.observers:
+            observer.observe_fixtures(self.choice.fixtures)
+
     def _no_wrenches(self) -> dict[str, Array]:
         return {side: np.zeros(6) for side in self.scenario.sides}
 
@@ -136,11 +146,10 @@ class ControlLoop:
         columns = ["t", *(name for side in sides for name in arm_columns(side))]
         columns += _CONTROLLER_COLUMNS
         if self.twin is not None:
-            columns += [f"{side}_hand_force" for side in sides]
-            columns += ["tension"] * ("left" in sides)
+            columns += self.twin.trace_values()
         return columns
 
-    def _record(self) -> None:
+    def _record(self) -> list[float]:
         row = [self.state.time]
         for side, wrench in self.wrenches.items():
             arm = self.state.arms[side]
@@ -155,14 +164,6 @@ class ControlLoop:
             self.controller.tank.energy,
         )
         if self.twin is not None:
-            row += [pair.mtm.hand_force for pair in self.twin.pairs.values()]
-            row += [self.twin.tissue.tension] * ("left" in self.wrenches)
+            row += self.twin.trace_values().values()
         self.trace.append(row)
-
-
-def _as_twin(backend: Backend) -> "Twin | None":
-    if backend.has_person:
-        return None  # A robot does not wait for PyBullet to load.
-    from vftwin.sim.twin import Twin
-
-    return backend if isinstance(backend, Twin) else None
+        return row

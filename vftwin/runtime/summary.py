@@ -1,7 +1,7 @@
 """The figures of a run: `summary.json`."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -12,9 +12,14 @@ from vftwin.robots.frames import psm_base_in_camera
 from vftwin.robots.table import jaws
 from vftwin.runtime import trace as trace_format
 from vftwin.runtime.loop import ControlLoop
-from vftwin.runtime.trace import POSE, WRENCH, Trace
+from vftwin.runtime.protocols import Simulation
+from vftwin.runtime.run_warnings import run_warnings
+from vftwin.runtime.trace import POSE, WRENCH, Trace, select
 from vftwin.scenario.schema import Scenario
-from vftwin.task.cut import METRICS, Cut
+from vftwin.task.cut import METRICS
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMAT_VERSION = 1
 _WHILE_CUTTING = (
@@ -29,7 +34,9 @@ _SHAFT_LENGTH = 0.03  # Beyond this the two shafts only diverge.
 
 
 def summarise(loop: ControlLoop, ending: str, seed: int, wall_time: float) -> dict[str, Any]:
-    trace, cut = loop.trace, loop.twin.tissue.cut if loop.twin else None
+    """`ending` is `finished`, `timeout`, `interrupted` or `fault`."""
+    trace, twin = loop.trace, loop.twin
+    figures = twin.figures() if twin else dict.fromkeys(("completed", *METRICS))
     forces = [trace.select(f"{side}_mtm_", WRENCH[:3]) for side in loop.scenario.sides]
     summary = {
         "format_version": FORMAT_VERSION,
@@ -37,23 +44,24 @@ def summarise(loop: ControlLoop, ending: str, seed: int, wall_time: float) -> di
         "scenario": loop.scenario.name,
         "seed": seed,
         "fixture": bool(loop.choice.guides),
-        "outcome": _outcome(ending, cut),
+        "fixture_count": len(loop.choice.fixtures),
+        "outcome": _outcome(ending, twin, figures["completed"]),
         "fault": None if loop.fault is None else str(loop.fault),
-        "completed": None if cut is None else cut.completed,
-        **(dict.fromkeys(METRICS) if cut is None else cut.metrics()),
-        **_while_cutting(trace, cut, loop.scenario),
+        **figures,
+        **_while_cutting(trace, twin.cutting_interval() if twin else None, loop.scenario),
         "max_force_n": np.linalg.norm(np.vstack(forces), axis=1).max(initial=0.0),
         "max_net_work_mj": net_work(trace).max(initial=0.0) * 1e3,
         "sim_time_s": trace["t"].max(initial=0.0),
         "wall_time_s": wall_time,
         "backend_statistics": loop.backend.statistics(),
     }
-    return {key: _plain(value) for key, value in summary.items()}
+    summary = {key: _plain(value) for key, value in summary.items()}
+    return summary | {"warnings": run_warnings(loop, summary)}
 
 
-def net_work(trace: Trace) -> Array:
+def net_work(trace: "Trace | pd.DataFrame") -> Array:
     """The work, in J, that the fixture has done on the right hand by the end of each tick."""
-    poses, wrenches = trace.select("right_mtm_", POSE), trace.select("right_mtm_", WRENCH)
+    poses, wrenches = select(trace, "right_mtm_", POSE), select(trace, "right_mtm_", WRENCH)
     valid = np.isfinite(poses).all(axis=1) & poses[:, 3:].any(axis=1)  # A fault's row may not be.
     poses, wrenches = poses[valid], wrenches[valid]
     if len(poses) < 2:
@@ -63,18 +71,20 @@ def net_work(trace: Trace) -> Array:
     return np.cumsum(np.sum(wrenches[:-1] * steps, axis=1))
 
 
-def _outcome(ending: str, cut: Cut | None) -> str:
-    if cut is None or ending != "finished":
+def _outcome(ending: str, twin: Simulation | None, completed: bool | None) -> str:
+    if twin is None or ending != "finished":
         return ending
-    return "completed" if cut.completed else "incomplete" if cut.snips else "missed"
+    return "completed" if completed else "incomplete" if len(twin.cut_table()["t"]) else "missed"
 
 
-def _while_cutting(trace: Trace, cut: Cut | None, scenario: Scenario) -> dict[str, float | None]:
+def _while_cutting(
+    trace: Trace, interval: tuple[float, float] | None, scenario: Scenario
+) -> dict[str, float | None]:
     """Figures over the time from the first touch to the cut's last growth."""
     figures: dict[str, float | None] = dict.fromkeys(_WHILE_CUTTING)
-    if cut is None or cut.first_touch is None or cut.last_growth is None:
+    if interval is None:
         return figures
-    cutting = (cut.first_touch <= trace["t"]) & (trace["t"] <= cut.last_growth)
+    cutting = (interval[0] <= trace["t"]) & (trace["t"] <= interval[1])
     if not cutting.any():
         return figures
     figures["hand_force_n"] = trace["right_hand_force"][cutting].mean()

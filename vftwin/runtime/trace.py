@@ -1,11 +1,15 @@
 """A row of numbers for every control tick."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vftwin._files.writing import replacing
 from vftwin._types import Array, PathLike
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMAT_VERSION = 1
 POSE = ("x", "y", "z", "qx", "qy", "qz", "qw")
@@ -16,6 +20,18 @@ _BLOCK_ROWS = 2000
 def arm_columns(side: str) -> list[str]:
     names = [*(f"mtm_{n}" for n in POSE + WRENCH), *(f"psm_{n}" for n in POSE), "following", "jaw"]
     return [f"{side}_{name}" for name in names]
+
+
+def select(trace: "Trace | pd.DataFrame", prefix: str, names: Sequence[str]) -> Array:
+    """The columns `prefix + name`, side by side, of a running loop's trace or of a trial's."""
+    return np.column_stack([trace[prefix + name] for name in names])
+
+
+def write_table(path: PathLike, columns: Sequence[str], blocks: Iterable[Array]) -> None:
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="\n") as file:
+        file.write(",".join(columns) + "\n")
+        for block in blocks:
+            np.savetxt(file, block + 0.0, fmt="%.10g", delimiter=",")  # + 0.0 turns −0 into 0.
 
 
 class Trace:
@@ -46,10 +62,13 @@ class Trace:
         return np.vstack([np.empty((0, len(indices))), *parts])
 
     def save(self, path: PathLike) -> None:
-        with replacing(path) as draft, draft.open("w", encoding="ascii", newline="\n") as file:
-            file.write(",".join(self.columns) + "\n")
-            for block in self._filled_blocks():
-                np.savetxt(file, block + 0.0, fmt="%.10g", delimiter=",")  # + 0.0 turns −0 into 0.
+        write_table(path, self.columns, self._filled_blocks())
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        rows = np.vstack([np.empty((0, len(self.columns))), *self._filled_blocks()])
+        return pd.DataFrame(rows, columns=list(self.columns), copy=False)
 
     def _filled_blocks(self) -> Iterator[Array]:
         for index, block in enumerate(self._blocks):

@@ -2,32 +2,18 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+
+import pandas as pd
 
 from vftwin._errors import is_interrupt
-from vftwin.fixtures import Fixture
 from vftwin.operators.operator import Operator
 from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.result import Trial
 from vftwin.runtime.summary import summarise
-from vftwin.runtime.trace import Trace
-from vftwin.scenario.schema import Scenario
-from vftwin.task.cut import Cut
 
 
 class Finished(Exception):
     """The person has done, and says so."""
-
-
-@dataclass(frozen=True)
-class Trial:
-    """A finished run. `cut` is None on a robot, where nothing measures it."""
-
-    scenario: Scenario
-    fixtures: list[Fixture]
-    trace: Trace
-    cut: Cut | None
-    summary: dict[str, Any]
 
 
 def run_trial(
@@ -57,14 +43,9 @@ def run_trial(
     finally:
         wall_time = time.perf_counter() - started
         loop.release()
-    return conclude(loop, ending, seed, wall_time)
-
-
-def conclude(loop: ControlLoop, ending: str, seed: int, wall_time: float) -> Trial:
-    """`ending` is `finished`, `timeout`, `interrupted` or `fault`."""
-    cut = loop.twin.tissue.cut if loop.twin else None
     summary = summarise(loop, ending, seed, wall_time)
-    return Trial(loop.scenario, loop.choice.fixtures, loop.trace, cut, summary)
+    cut = pd.DataFrame(loop.twin.cut_table()).astype({"snip": int}) if loop.twin else None
+    return Trial(summary, loop.trace.to_frame(), cut, loop.scenario, list(loop.choice.fixtures))
 
 
 def _tick_to_the_end(

@@ -21,7 +21,6 @@ from vftwin.robots.table import arm_model
 from vftwin.scenario.schema import Scenario
 from vftwin.sim.bullet import World, pybullet
 from vftwin.sim.psm import PSM_JOINTS
-from vftwin.task.cut import Cut
 from vftwin.task.phantom import Phantom
 
 _CONSOLE_SHIFT = np.array([10.0, 0.0, 0.0])  # Out of the instruments' picture.
@@ -80,9 +79,9 @@ class Camera:
             self._world.resetJointState(psm_body, index, position)
 
     def render(
-        self, view: View, size: tuple[int, int], cut: Cut | None = None
+        self, view: View, size: tuple[int, int], cut: Sequence[Array] = ()
     ) -> NDArray[np.uint8]:
-        """An RGB picture of `size` = (width, height), with the marked line and the cut."""
+        """RGB, of `size` = (width, height), with the marked line and the cut's polylines."""
         width, height = size
         _, _, colors, _, bodies = self._world.getCameraImage(
             width,
@@ -99,7 +98,7 @@ class Camera:
         picture[bodies < 0] = _BACKGROUND
         if not view.console:
             marked = Image.fromarray(picture)
-            tracks = [self._phantom.line, *(snip.points for snip in (cut.snips if cut else ()))]
+            tracks = [self._phantom.line, *cut]
             thickness = max(1, round(height * 0.0007 / np.linalg.norm(view.eye - view.target)))
             for index, track in enumerate(tracks):
                 pixels = self.project(view, size, np.asarray(track)).ravel().tolist()

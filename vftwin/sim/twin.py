@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from vftwin.control.state import RATE
 from vftwin.robots.chain import GRAVITY
 from vftwin.scenario.schema import Scenario
 from vftwin.sim.bullet import World
+from vftwin.sim.ground_truth import ground_truth
 from vftwin.sim.pair import Pair
 from vftwin.task.layout import working_poses
 from vftwin.task.phantom import Phantom
@@ -23,7 +25,7 @@ _JITTER_STREAM = 0
 class Twin(Backend):
     """A simulated dVRK at a phantom. Time passes in `send`, a tick at a call.
 
-    Beyond what a backend offers, it knows the truth: `scene()`, `tissue` and `pairs`.
+    It is a `runtime.protocols.Simulation` too, which documents the methods that a backend lacks.
     """
 
     is_real = False
@@ -70,6 +72,32 @@ class Twin(Backend):
             stretches=self.tissue.cut.stretches,
             grasped=self.tissue.grasped_at is not None,
         )
+
+    def trace_values(self) -> dict[str, float]:
+        values = {f"{side}_hand_force": pair.mtm.hand_force for side, pair in self.pairs.items()}
+        if "left" in self.pairs:
+            values["tension"] = self.tissue.tension
+        values["tip_depth"] = self.tissue.tip_depth
+        return values
+
+    def ground_truth(self) -> dict[str, Array | float]:
+        return ground_truth(self.scenario, self.phantom, self.tissue, self.pairs)
+
+    def progress(self) -> float:
+        return float(self.tissue.cut.covered)
+
+    def score(self) -> float:
+        return self.tissue.cut.score()
+
+    def figures(self) -> dict[str, Any]:
+        return {"completed": self.tissue.cut.completed, **self.tissue.cut.metrics()}
+
+    def cutting_interval(self) -> tuple[float, float] | None:
+        start, end = self.tissue.cut.first_touch, self.tissue.cut.last_growth
+        return None if start is None or end is None else (start, end)
+
+    def cut_table(self) -> dict[str, Array]:
+        return self.tissue.cut.table()
 
     def send(self, wrenches: Mapping[str, Array], hands: Mapping[str, Hand]) -> None:
         clutch = any(hand.clutch for hand in hands.values())

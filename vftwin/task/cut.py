@@ -11,6 +11,9 @@ from vftwin.task.phantom import Phantom, Place
 
 _TEARING_GAP = 0.0005  # A bridge of tissue this narrow does not hold.
 _CORRIDOR = 0.006  # A complete cut is this near the line, and ends this near both its ends.
+_OFFSET_COST, _DAMAGE_COST = 0.1, 0.02  # Of the score, per mm.
+
+COLUMNS = ("snip", "t", "right_mm", "away_mm", "along_mm", "across_mm")
 
 
 @dataclass
@@ -20,6 +23,7 @@ class Snip:
     places: list[Place] = field(default_factory=list)
     points: list[Array] = field(default_factory=list)
     angle_errors: list[float] = field(default_factory=list)
+    times: list[float] = field(default_factory=list)
 
 
 class Cut:
@@ -35,6 +39,7 @@ class Cut:
         self.stretches: tuple[tuple[float, float], ...] = ()
         self.first_touch: float | None = None
         self.last_growth: float | None = None
+        self._score: float | None = 0.0
 
     def begin_snip(self) -> None:
         self.snips.append(Snip())
@@ -42,9 +47,11 @@ class Cut:
     def extend_snip(self, time: float, point: Array, angle_error: float) -> None:
         snip, place = self.snips[-1], self.phantom.locate(point)
         previous = snip.places[-1] if snip.places else place
+        self._score = None
         snip.places.append(place)
         snip.points.append(point + place.depth * self.phantom.normal_at(point))
         snip.angle_errors.append(angle_error)
+        snip.times.append(time)
         # On a closed line, a step across the seam is short though its two `along` are far apart.
         if abs(place.across) <= _CORRIDOR and abs(place.along - previous.along) <= _CORRIDOR:
             span = (min(previous.along, place.along), max(previous.along, place.along))
@@ -85,6 +92,30 @@ class Cut:
             math.degrees(np.sqrt(np.mean(angles**2))),
         )
         return {k: None if v is None else float(v) for k, v in zip(METRICS, values, strict=True)}
+
+    def score(self) -> float:
+        """The share of the line that is cut, less the costs of straying and of damage."""
+        if self._score is None:
+            figures = {name: value or 0.0 for name, value in self.metrics().items()}
+            overrun = sum(max(figures[f"cut_{end}_error_mm"], 0.0) for end in ("start", "end"))
+            self._score = (
+                float(self.covered)
+                - _OFFSET_COST * figures["cut_offset_mm"]
+                - _DAMAGE_COST * (overrun + figures["deep_cut_mm"])
+            )
+        return self._score
+
+    def table(self) -> dict[str, Array]:
+        """The `COLUMNS`: a row for each point, and a polyline for each snip, counted from 1."""
+        centre, right_and_away = self.phantom.centre, self.phantom.axes[:2]
+        rows = [
+            (number, time, *right_and_away @ (point - centre) * 1e3, along * 1e3, across * 1e3)
+            for number, snip in enumerate(self.snips, 1)
+            for time, point, (along, across, _) in zip(
+                snip.times, snip.points, snip.places, strict=True
+            )
+        ]
+        return dict(zip(COLUMNS, np.reshape(rows, (-1, len(COLUMNS))).T, strict=True))
 
     def _length_below(self, depth: float) -> float:
         spans = []

@@ -41,6 +41,7 @@ class Tissue:
     def __init__(self, scenario: Scenario, phantom: Phantom) -> None:
         self.cut = Cut(phantom)
         self.tension = 0.0
+        self.tip_depth = 0.0
         self.grasped_at: Array | None = None
         self._phantom = phantom
         self._settings, self._grasp = scenario.phantom, scenario.grasp
@@ -57,6 +58,7 @@ class Tissue:
         """Cuts where the edges' crossing, which runs to the tips as they close, is inside it."""
         phantom, blade = self._phantom, jaws().length
         tip_depth, normal = phantom.at_blade(tool, blade)
+        self.tip_depth = max(tip_depth, 0.0)
         if tip_depth <= 0:
             self._last_crossing, self._snipping = None, False
             return Load()

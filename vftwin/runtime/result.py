@@ -1,0 +1,75 @@
+"""A finished run, in memory."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from vftwin._types import PathLike
+from vftwin.fixtures import Fixture
+from vftwin.runtime import run_folder
+from vftwin.scenario.schema import Scenario
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trial:
+    """A finished run, as `vftwin.run` returns it and `vftwin run --out` stores it.
+
+    Attributes:
+        summary: The run's outcome and figures: `summary.json`. Keys carry their units.
+        trace: A row for each tick of 5 ms, in SI units: `trace.csv`.
+        cut: The cut on the unstretched phantom, a polyline for each `snip`: `cut.csv`. None on a
+            robot, where nothing measures it, and for a folder that vftwin 0.1 wrote.
+        scenario: What was run, with the overrides applied.
+        fixtures: The fitted paths that guided the run. A `Guide` of one's own is not among them.
+    """
+
+    summary: dict[str, Any]
+    trace: pd.DataFrame
+    cut: pd.DataFrame | None
+    scenario: Scenario
+    fixtures: list[Fixture]
+
+    @classmethod
+    def load(cls, folder: PathLike) -> "Trial":
+        """Open what `save` or `vftwin run --out` wrote, in this version or an earlier one.
+
+        Raises:
+            InputError: A file is missing or damaged. The message names it.
+        """
+        return cls(**run_folder.read(Path(folder)))
+
+    def save(self, folder: PathLike, *, report: bool = True) -> None:
+        """Write the run into a folder, with all that is needed to repeat it.
+
+        Args:
+            folder: It is created if need be. An earlier run's files in it are replaced.
+            report: Whether to draw `report.html` too, which takes a few seconds.
+
+        Raises:
+            InputError: The folder cannot be written, or holds a study or files that no run wrote.
+        """
+        run_folder.write(self, Path(folder))
+        if report:
+            from vftwin.report.run_report import save_report
+
+            save_report([self], Path(folder, "report.html"))
+
+    def plot(self) -> "Figure":
+        """Draw the cut over the marked line, and the fixture's force over time.
+
+        Returns:
+            A Matplotlib figure. No window opens: a notebook shows it, and `savefig` stores it.
+        """
+        from vftwin.report.run_plots import trial_figure
+
+        return trial_figure(self)
+
+    def __repr__(self) -> str:
+        from vftwin.report.run_labels import short_summary
+
+        return short_summary(self.summary)

@@ -1,0 +1,47 @@
+"""The entries of an agent's observation that only the twin knows."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from vftwin._poses import displacement
+from vftwin._types import Array
+from vftwin._vectors import axis
+from vftwin.robots.table import jaws
+from vftwin.scenario.schema import Scenario
+from vftwin.sim.pair import Pair
+from vftwin.task.layout import cutting_pose
+from vftwin.task.phantom import Phantom, blade_point
+from vftwin.task.tissue import Tissue
+
+_MM = 1e3
+
+
+def ground_truth(
+    scenario: Scenario, phantom: Phantom, tissue: Tissue, pairs: Mapping[str, Pair]
+) -> dict[str, Array | float]:
+    """By the names, and in the units, of `envs/observation.py`."""
+    scissors, stretches = pairs["right"].psm.pose, tissue.cut.stretches
+    place = phantom.locate(blade_point(scissors, jaws().length))
+    along = min(max(place.along, 0.0), phantom.length)
+    on_line = phantom.line_frame(along)
+    values: dict[str, Array | float] = {
+        "tips_mm": np.array(place) * _MM,
+        "turn": displacement(scissors, cutting_pose(phantom, along))[3:],
+        "line_direction": np.array(axis(on_line, 0)),
+        "normal": np.array(axis(on_line, 2)),
+        "cut_end_mm": stretches[0][1] * _MM if stretches else 0.0,
+        "line_length_mm": phantom.length * _MM,
+    }
+    for side, pair in pairs.items():
+        effort = pair.mtm.hand_wrench
+        values |= {f"{side}_hand_force": effort[:3], f"{side}_hand_torque": effort[3:]}
+    if scenario.grasp:
+        spot = phantom.surface_point(np.array(scenario.grasp.point_mm) / _MM)
+        values |= {
+            "to_grasp_mm": (spot - blade_point(pairs["left"].psm.pose, jaws().length)) * _MM,
+            "pull_direction": phantom.away_from_line(spot),
+            "grasped": tissue.grasped_at is not None,
+            "tension": tissue.tension,
+        }
+    return values
