@@ -72,7 +72,7 @@ def test_a_frozen_window_neither_stalls_nor_changes_the_run(monkeypatch):
         window._process.terminate()  # SDL makes of this what it makes of the close button.
         wait_for(lambda: window.closed, "the window to close")
         assert window._process.wait() == 0
-    np.testing.assert_array_equal(seen.select("", seen.columns), unseen.select("", seen.columns))
+    np.testing.assert_array_equal(seen, unseen)
 
 
 def test_a_display_that_does_not_work_gets_the_remedy(monkeypatch):

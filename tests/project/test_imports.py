@@ -6,8 +6,11 @@ from pathlib import Path
 import pytest
 
 import vftwin
+import vftwin_hw
 
 PACKAGE = Path(vftwin.__file__).parent
+HARDWARE = Path(vftwin_hw.__file__).parent
+DISPLAYS = {"plot", "save", "__repr__", "_repr_html_"}
 LAYERS = [
     {"manifolds"},
     {"lqt"},
@@ -20,6 +23,7 @@ LAYERS = [
     {"task"},
     {"vision"},
     {"sim", "operators"},
+    {"vftwin_hw"},
     {"runtime"},
     {"study"},
     {"live"},
@@ -37,20 +41,34 @@ def level(name):
 
 
 def imports_of(path):
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.ImportFrom):
+    yield from imports_under(ast.parse(path.read_text("utf-8")))
+
+
+def imports_under(node, displaying=False):
+    """Every imported name, less those of `report` that a result's display imports late."""
+    displaying |= isinstance(node, ast.FunctionDef) and node.name in DISPLAYS
+    if isinstance(node, ast.ImportFrom):
+        if not (displaying and node.module.startswith("vftwin.report")):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
-        elif isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+    elif isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names)
+    for child in ast.iter_child_nodes(node):
+        yield from imports_under(child, displaying)
+
+
+def layer_of(name):
+    package, module, *_ = (*name.split("."), "__init__")
+    return level(module if package == "vftwin" else package)
 
 
 def test_imports_only_run_downward():
     upward = [
-        f"{path.relative_to(PACKAGE)} imports {name}"
-        for path in PACKAGE.rglob("*.py")
+        f"{path.relative_to(package.parent)} imports {name}"
+        for package in (PACKAGE, HARDWARE)
+        for path in package.rglob("*.py")
         for name in imports_of(path)
-        if name.startswith("vftwin.")
-        and level(name.split(".")[1]) > level(path.relative_to(PACKAGE).parts[0].split(".")[0])
+        if name.split(".")[0] in (PACKAGE.name, HARDWARE.name)
+        and layer_of(name) > layer_of(".".join(path.relative_to(package.parent).parts))
     ]
     assert upward == []
 

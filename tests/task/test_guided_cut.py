@@ -58,10 +58,8 @@ def test_a_fixture_beside_the_line_pulls_the_hand_and_drags_the_cut(side):
 def test_a_fixture_acts_through_force_alone():
     """With no stiffness, the person and the arms do exactly what they do without it."""
     limp = cut(overrides=SHORT | {"controller": {"stiffness": 0, "rotational_stiffness": 0}})
-    columns = ("mtm_x", "mtm_qw", "psm_y", "jaw")
-    np.testing.assert_array_equal(
-        limp.trace.select("right_", columns), unguided().trace.select("right_", columns)
-    )
+    columns = ["right_mtm_x", "right_mtm_qw", "right_psm_y", "right_jaw"]
+    np.testing.assert_array_equal(limp.trace[columns], unguided().trace[columns])
 
 
 def test_ctrl_c_ends_the_run_with_its_trace_even_from_inside_compiled_code():
@@ -82,7 +80,7 @@ def test_a_reset_forgets_the_run_before():
         first, other, again = (
             run_trial(loop, ScriptedOperator(scenario, seed), seed).trace for seed in (1, 2, 1)
         )
-    np.testing.assert_array_equal(first.select("", first.columns), again.select("", first.columns))
+    np.testing.assert_array_equal(first, again)
     assert not np.array_equal(first["right_psm_x"], other["right_psm_x"])
 
 

@@ -7,6 +7,7 @@ from typing import cast
 import numpy as np
 
 from vftwin._errors import HardwareFault, InputError, is_interrupt
+from vftwin._files.notes import collected
 from vftwin._types import Array
 from vftwin._vectors import rotate
 from vftwin.backend import Backend, Hand
@@ -36,6 +37,7 @@ class ControlLoop:
         wrenches: What the last tick commanded.
         twin: The backend, if it simulates the task too.
         observers: Told of each tick. A backend that is a `LoopObserver` is among them.
+        notes: What was guessed or dropped while the inputs were read. The summary repeats them.
         fault: What ended the run. From then on `tick` only sends zero, and where a person holds
             the robot, `reset` refuses too.
     """
@@ -52,8 +54,9 @@ class ControlLoop:
         self.phantom = Phantom(scenario)
         device = backend_class(backend)
         device.check_installed()
-        self.choice = FixtureChoice(fixture, scenario)
-        self.backend = device(scenario)
+        with collected(pass_on=True) as self.notes:
+            self.choice = FixtureChoice(fixture, scenario)
+            self.backend = device(scenario)
         self.backend.teaching = teaching
         simulated = isinstance(self.backend, Simulation) and not self.backend.has_person
         self.twin = cast(Simulation, self.backend) if simulated else None

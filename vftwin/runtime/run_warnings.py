@@ -7,8 +7,9 @@ from vftwin.runtime.loop import ControlLoop
 
 
 def run_warnings(loop: ControlLoop, summary: Mapping[str, Any]) -> list[str]:
-    """Whole sentences, for the terminal and the report."""
-    return [warning for check in _CHECKS if (warning := check(loop, summary))]
+    """Whole sentences: the notes on the run's inputs, then what went wrong during it."""
+    found = (check(loop, summary) for check in _CHECKS)
+    return list(dict.fromkeys([*loop.notes, *filter(None, found)]))
 
 
 def _dropouts(loop: ControlLoop, summary: Mapping[str, Any]) -> str | None:
