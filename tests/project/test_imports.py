@@ -4,9 +4,9 @@ import sys
 from pathlib import Path
 
 import pytest
+import vftwin_hw
 
 import vftwin
-import vftwin_hw
 
 PACKAGE = Path(vftwin.__file__).parent
 HARDWARE = Path(vftwin_hw.__file__).parent

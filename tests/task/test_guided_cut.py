@@ -8,7 +8,7 @@ import pytest
 from vftwin.operators.human_arm import HumanArm
 from vftwin.operators.scripted import ScriptedOperator
 from vftwin.runtime.loop import ControlLoop
-from vftwin.runtime.trace import WRENCH
+from vftwin.runtime.trace import WRENCH, select
 from vftwin.runtime.trial import run_trial
 from vftwin.scenario.loading import load_scenario
 from vftwin.scenario.operator_settings import OperatorSettings
@@ -41,7 +41,7 @@ def test_each_scenario_is_cut_and_passivation_keeps_the_guidance(name, seed):
 
 def test_without_a_fixture_the_wrench_is_zero():
     assert unguided().summary["outcome"] == "completed"
-    assert not unguided().trace.select("right_mtm_", WRENCH).any()
+    assert not select(unguided().trace, "right_mtm_", WRENCH).any()
 
 
 @pytest.mark.parametrize("side", [-1, 1])
@@ -49,8 +49,8 @@ def test_a_fixture_beside_the_line_pulls_the_hand_and_drags_the_cut(side):
     trial = cut(overrides=SHORT | {"fixture.offset_mm": [0, 3 * side, 0]})
     line = Phantom(trial.scenario)
     left = np.cross(line.axes[2], line.line[-1] - line.line[0]) / line.length
-    cutting = trial.trace["t"] > trial.cut.first_touch
-    assert side * trial.trace.select("right_mtm_", WRENCH[:3])[cutting].mean(axis=0) @ left > 0.4
+    cutting = trial.trace["t"] > trial.cut["t"].min()
+    assert side * select(trial.trace, "right_mtm_", WRENCH[:3])[cutting].mean(axis=0) @ left > 0.4
     dragged = trial.summary["cut_mean_offset_mm"] - unguided().summary["cut_mean_offset_mm"]
     assert 0.3 < side * dragged < 3
 
