@@ -30,6 +30,7 @@ class Readout(NamedTuple):
     rendered_stiffness: float = 0.0
     requested_rotational_stiffness: float = 0.0
     rendered_rotational_stiffness: float = 0.0
+    attractor: Array | None = None  # The nearest guide's pose, in the PSM's frame.
 
 
 class Controller:
@@ -122,7 +123,7 @@ class Controller:
         stiffness = _stiffness_report(
             pull.requested_stiffness, pull.stiffness, paid, wanted, wrench
         )
-        self.readout = Readout(pull.distance, *stiffness)
+        self.readout = Readout(pull.distance, *stiffness, pull.attractor)
         return wrench
 
     def _tensioning_wrench(self, left: ArmState, right: ArmState) -> Array:

@@ -36,6 +36,7 @@ class Pull(NamedTuple):
     precision: Array  # Times `level`, it is the weight of the spring among several.
     level: float
     damping_weight: float
+    attractor: Array
 
 
 class _Moment(NamedTuple):
@@ -82,7 +83,7 @@ class GuideSpring:
         held = self._delayed(stiffness, _size(precision) * level)
         modes = (mobility, settings.max_mode_frequency, settings.damping_ratio)
         impedance = _impedance(tool, target, free, stiffness, held.stiffness, *modes)
-        return Pull(*impedance, distance, precision, level, held.weight)
+        return Pull(*impedance, distance, precision, level, held.weight, target)
 
     def _attractor(self, tool: Array) -> tuple[Array, Array, Array, float]:
         """The guide's answer, checked and completed: compiled code does not check bounds."""
@@ -142,6 +143,7 @@ def fuse(pulls: Sequence[Pull]) -> Pull:
         precision=precision,
         level=1.0,
         damping_weight=sum(damping_weights),
+        attractor=min(pulls, key=lambda pull: pull.distance).attractor,
     )
 
 

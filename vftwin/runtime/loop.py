@@ -15,7 +15,7 @@ from vftwin.control.controller import Controller
 from vftwin.runtime.backends import backend_class
 from vftwin.runtime.fixture_choice import FixtureArgument, FixtureChoice
 from vftwin.runtime.protocols import LoopObserver, Simulation
-from vftwin.runtime.trace import Trace, arm_columns
+from vftwin.runtime.trace import POSE, Trace, arm_columns
 from vftwin.runtime.warm_up import warm_up
 from vftwin.scenario.schema import Scenario
 from vftwin.task.phantom import Phantom
@@ -150,7 +150,7 @@ class ControlLoop:
         columns += _CONTROLLER_COLUMNS
         if self.twin is not None:
             columns += self.twin.trace_values()
-        return columns
+        return [*columns, *(f"right_attractor_{name}" for name in POSE)]
 
     def _record(self) -> list[float]:
         row = [self.state.time]
@@ -168,5 +168,7 @@ class ControlLoop:
         )
         if self.twin is not None:
             row += self.twin.trace_values().values()
+        tool = self.state.arms["right"].psm_pose
+        row += (tool if readout.attractor is None else readout.attractor).tolist()
         self.trace.append(row)
         return row
