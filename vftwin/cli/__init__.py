@@ -13,6 +13,8 @@ import click
 
 from vftwin._errors import HardwareFault, VftwinError, is_interrupt
 from vftwin._files.notes import sent_to
+from vftwin._spelling import as_flags
+from vftwin._version import VERSION
 
 _BAD_INPUT = 2
 _HARDWARE_FAULT = 3
@@ -32,7 +34,7 @@ class _Commands(click.Group):
         if isinstance(sys.stdout, io.TextIOWrapper):  # One without "°" still gets its figures.
             sys.stdout.reconfigure(errors="replace")
         try:
-            with sent_to(lambda note: click.echo(f"Note: {note}", err=True)):
+            with as_flags(), sent_to(lambda note: click.echo(f"Note: {note}", err=True)):
                 super().invoke(ctx)
         except VftwinError as error:
             click.echo(f"Error: {error}", err=True)
@@ -45,7 +47,7 @@ class _Commands(click.Group):
 
 
 @click.group("vftwin", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="vftwin")
+@click.version_option(VERSION)
 def main() -> None:
     """Virtual fixtures from a few poses, on a digital twin of the da Vinci Research Kit.
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from vftwin._errors import HardwareFault, MissingDependency
+from vftwin._version import VERSION
 from vftwin.cli._options import backend_option, set_option
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ def _installation(source: str, assignments: Sequence[str]) -> Iterator["Diagnost
     from vftwin_hw.ros import require_ros
 
     python = f"Python {platform.python_version()} on {platform.system()} {platform.machine()}"
-    yield Diagnostic("ok", "vftwin", f"{metadata.version('vftwin')}, {python}")
+    yield Diagnostic("ok", "vftwin", f"{VERSION}, {python}")
     for requirement in metadata.requires("vftwin") or ():
         if "extra ==" not in requirement:
             name = re.split(r"[^\w.-]", requirement)[0]

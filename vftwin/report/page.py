@@ -1,13 +1,12 @@
 """One self-contained HTML page: an escaping template, with its pictures embedded."""
 
 import base64
-import io
 from typing import Any
 
 import jinja2
 from matplotlib.figure import Figure
 
-_DOTS_PER_INCH = 110
+from vftwin.report.figure import png_of
 
 
 def render_page(template: str, **values: Any) -> str:
@@ -24,6 +23,4 @@ def render_page(template: str, **values: Any) -> str:
 
 
 def _data_url(figure: Figure) -> str:
-    png = io.BytesIO()
-    figure.savefig(png, format="png", dpi=_DOTS_PER_INCH, metadata={"Software": None})
-    return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
+    return "data:image/png;base64," + base64.b64encode(png_of(figure)).decode()

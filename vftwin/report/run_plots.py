@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure, SubFigure
+from matplotlib.figure import SubFigure
 from PIL import Image
 from scipy.spatial.distance import cdist
 
 from vftwin._polylines import arc_lengths
 from vftwin._types import Array
+from vftwin.report.figure import Figure
 from vftwin.report.run_labels import condition
 from vftwin.robots.table import jaws
 from vftwin.runtime.result import Trial

@@ -1,0 +1,20 @@
+"""Messages name an option as the user wrote it: a flag in a command, an argument in Python."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_in_a_command = ContextVar("in a command", default=False)
+
+
+def option(flag: str, argument: str) -> str:
+    return flag if _in_a_command.get() else argument
+
+
+@contextmanager
+def as_flags() -> Iterator[None]:
+    token = _in_a_command.set(True)
+    try:
+        yield
+    finally:
+        _in_a_command.reset(token)
