@@ -72,6 +72,7 @@ def test_the_example_policy_completes_a_cut_for_the_documented_return(scenario):
     assert info["covered"] > 0.9
     assert info["cut_offset_mm"] < 1
     overrun = max(info["cut_start_error_mm"], 0) + max(info["cut_end_error_mm"], 0)
+    assert (info["cut_pieces"], info["damage_mm"]) == (1, 0)
     score = info["covered"] - 0.1 * info["cut_offset_mm"] - 0.02 * (overrun + info["deep_cut_mm"])
     impulse = np.linalg.norm(forces, axis=1).sum() / 200
     assert total == pytest.approx(1 + score - 0.001 * impulse)

@@ -28,6 +28,8 @@ def test_the_scenario_opens_whole():
 
 def test_the_run_repeats_with_every_stored_key_and_column(tmp_path):
     arguments = [STORED / "scenario.yaml", "--fixture", STORED / "fixture.json", "--out", tmp_path]
+    # The run was stored when the PSM's servos lagged by their damping alone.
+    arguments += ["--set", "simulation.psm_lag=[0.031667,0.0275,0.015833,0.0225,0.02,0.0175]"]
     result = CliRunner().invoke(main, ["run", *map(str, arguments), "--json"])
     assert (
         json.loads(result.stdout).keys() >= json.loads((STORED / "summary.json").read_text()).keys()

@@ -56,3 +56,7 @@ def surface():
 
 def test_the_public_surface_is_the_pinned_one():
     assert list(surface()) == Path(__file__).with_name("surface.txt").read_text().splitlines()
+
+
+if __name__ == "__main__":  # After adding a name on purpose.
+    Path(__file__).with_name("surface.txt").write_text("\n".join(surface()) + "\n")

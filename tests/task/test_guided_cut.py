@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from cutting_bench import pieces_in
 
 from vftwin.operators.human_arm import HumanArm
 from vftwin.operators.scripted import ScriptedOperator
@@ -28,14 +29,21 @@ def unguided():
     return cut(fixture=None)
 
 
-@pytest.mark.parametrize(("name", "seed"), [("skin", 0), ("blue", 2), ("white", 3), ("curved", 1)])
+@pytest.mark.parametrize(
+    ("name", "seed"),
+    [("skin", 0), ("blue", 2), ("white", 3), ("curved", 1), ("corner", 4), ("circle", 5)],
+)
 def test_each_scenario_is_cut_and_passivation_keeps_the_guidance(name, seed):
-    summary = cut(name, None, seed=seed).summary
+    trial = cut(name, None, seed=seed)
+    summary = trial.summary
+    assert summary["cut_pieces"] == pieces_in(trial.cut) == 1
+    assert summary["damage_mm"] == summary["tool_contacts"] == 0
+    assert summary["gape_mm"] > 0.5
     assert summary["outcome"] == "completed"
     assert 0.1 < summary["cut_offset_mm"] < 3
     assert summary["rendered_stiffness_share"] > 0.9
     assert summary["max_net_work_mj"] < 2
-    assert (summary["tension_n"] is not None) == (name == "white")
+    assert (summary["tension_n"] is not None) == (name in ("white", "circle"))
     assert name != "white" or 10 < summary["min_tool_distance_mm"] < 25
 
 
@@ -84,7 +92,7 @@ def test_a_reset_forgets_the_run_before():
     assert not np.array_equal(first["right_psm_x"], other["right_psm_x"])
 
 
-def test_halving_the_physics_step_changes_the_mean_metrics_by_under_one_percent():
+def test_a_quarter_of_the_physics_step_hardly_changes_the_mean_metrics():
     names = ("cut_offset_mm", "cut_length_error_mm", "completion_time_s")
 
     def means(rate):
@@ -92,9 +100,16 @@ def test_halving_the_physics_step_changes_the_mean_metrics_by_under_one_percent(
         runs = [cut(overrides=overrides, fixture=seed % 2 == 0, seed=seed) for seed in range(4)]
         return np.mean([[run.summary[name] for name in names] for run in runs], axis=0)
 
-    changes = means(2000) / means(1000) - 1
-    print(dict(zip(names, changes.round(4), strict=True)))
-    assert np.abs(changes).max() < 0.01
+    default, fine = means(200), means(800)
+    print(dict(zip(names, (default - fine).round(4), strict=True)))
+    assert (np.abs(default - fine) < np.maximum(0.01 * fine, [0.02, 0.02, 0])).all()
+
+
+@pytest.mark.parametrize("heading_deg", range(0, 360, 30))
+def test_a_straight_line_may_run_in_any_direction(heading_deg):
+    end = 5.5 * np.array([np.cos(np.radians(heading_deg)), np.sin(np.radians(heading_deg))])
+    overrides = {"line_mm": [(-end).tolist(), end.tolist()], "tool.start_height_mm": 4}
+    assert cut(overrides=overrides, fixture=None).summary["outcome"] == "completed"
 
 
 def test_a_person_without_errors_cuts_the_line():

@@ -21,6 +21,7 @@ _END_BLEND = 0.00025  # Past an end, the hold sets in over this distance, so dam
 # Inside a bend the nearest point outruns the tool, and at its centre it would jump.
 _MOST_SPEED_RATIO = 3.0
 _CATCH_UP = 0.0001
+_FACING = math.radians(25)
 
 
 class PathGuide(Guide):
@@ -75,6 +76,21 @@ class PathGuide(Guide):
         if distances[nearest] < present_distance - _SWITCH_MARGIN:
             return float(self._arc[self._landmarks[nearest]])
         return self._along
+
+
+class LegGuide(PathGuide):
+    """One of several paths that a tool takes in turn, and that pass each other.
+
+    It also fades out as the tool turns away, so only the path that the tool faces along pulls.
+    """
+
+    def attractor(self, tool_pose: Array) -> Attractor:
+        attractor = super().attractor(tool_pose)
+        angle = norm(displacement(tool_pose, attractor.pose)[3:])
+        turned_away = max(angle - _FACING, 0.0) / _FACING * self._release_distance
+        attractor = attractor._replace(distance=(attractor.distance or 0.0) + turned_away)
+        self._last = (tool_pose[:3].tolist(), attractor)
+        return attractor
 
 
 def _tangents(position: Array) -> Array:

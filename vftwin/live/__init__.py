@@ -1,4 +1,4 @@
 """A run as a picture: in a window, as an array, or as a video. Internal.
 
-It draws flat shapes from snapshots, so it needs no GPU and cannot touch the physics.
+It draws from snapshots, so it needs no GPU and cannot touch the physics.
 """

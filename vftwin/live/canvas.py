@@ -21,6 +21,7 @@ Color: TypeAlias = tuple[int, ...]
 PANEL, RULE, TEXT, FAINT = (30, 35, 44), (62, 70, 84), (232, 235, 240), (150, 160, 175)
 INK, CUT, GUIDE, FORCE = (60, 30, 130), (200, 20, 35), (20, 150, 110), (255, 150, 0)
 STEEL, OUTLINE, GOOD, WARNING = (205, 212, 222), (35, 38, 46), (90, 215, 160), (255, 205, 80)
+TIPS = (0, 190, 255)
 
 _FAR = 4000  # pygame visits every row of a polygon, on the picture or not.
 _PIXELS_PER_NEWTON, _LONGEST_ARROW = 110, 170

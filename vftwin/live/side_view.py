@@ -3,9 +3,21 @@
 import numpy as np
 
 from vftwin._poses import compose, inverse
+from vftwin._types import Array
 from vftwin._vectors import axis
-from vftwin.live.canvas import CUT, FAINT, GOOD, INK, OUTLINE, PANEL, TEXT, Canvas, Projection
-from vftwin.live.operative_view import RIGHT, draw_blades, tissue_color
+from vftwin.live.canvas import (
+    CUT,
+    FAINT,
+    GOOD,
+    INK,
+    OUTLINE,
+    PANEL,
+    STEEL,
+    TEXT,
+    Canvas,
+    Color,
+    Projection,
+)
 from vftwin.live.snapshot import Snapshot
 from vftwin.robots.table import jaws
 from vftwin.scenario.schema import Scenario
@@ -14,6 +26,7 @@ from vftwin.task.phantom import Phantom, Place, blade_point
 _SCALE = 17_000.0
 _SURFACE_ROW = 104
 _CLOSE_ENOUGH = 0.0005
+_HINGE_COLOR = (78, 86, 100)
 
 
 class SideView:
@@ -34,18 +47,18 @@ class SideView:
         tips = blade_point(tool, jaws().length)
         place = phantom.locate(tips)
         # The line runs the same way as in the view above.
-        sense = 1.0 if (phantom.line[-1] - phantom.line[0]) @ RIGHT >= 0 else -1.0
+        sense = 1.0 if (phantom.line[-1] - phantom.line[0]) @ phantom.axes[0] >= 0 else -1.0
 
         def column(along: float) -> float:
             return canvas.width / 2 + sense * (along - place.along) * _SCALE
 
         for index, depth in enumerate([0.0, *phantom.layer_depths]):
             solid = index < len(phantom.layer_depths)
-            color = tissue_color(self._scenario, 0.72 if index % 2 else 1.0) if solid else PANEL
+            color = _tissue_color(self._scenario, 0.72 if index % 2 else 1.0) if solid else PANEL
             canvas.box(0, _SURFACE_ROW + depth * _SCALE, canvas.width, canvas.height, color)
         if snapshot.side == "right":
             for snip in snapshot.truth.snips:
-                track = [(column(s), _SURFACE_ROW + depth * _SCALE) for s, depth in snip[:, 3:]]
+                track = [(column(s), _SURFACE_ROW + depth * _SCALE) for s, depth in snip]
                 canvas.polygon([*track, (track[-1][0], _SURFACE_ROW), track[0]], CUT)
             canvas.line([(column(s), _SURFACE_ROW) for s in (0, phantom.length)], INK, 3)
             for stretch in snapshot.truth.stretches:
@@ -64,7 +77,7 @@ class SideView:
             _SCALE,
             (canvas.width / 2, _SURFACE_ROW),
         )
-        draw_blades(canvas, project, tool, arm.jaw)
+        _draw_blades(canvas, project, tool, arm.jaw)
         canvas.line(project([blade_point(tool, jaws().length / 3), tips]), FAINT)
         meeting = project(tips).clip(7, (canvas.width, canvas.height - 7))  # Always in sight.
         canvas.disc(meeting, 6, OUTLINE)
@@ -84,3 +97,21 @@ class SideView:
         canvas.text(height + wanted, (12, 32), GOOD if at_depth else TEXT, backing=True)
         color = GOOD if abs(place.across) < _CLOSE_ENOUGH else TEXT
         canvas.text(f"{abs(place.across) * 1e3:.1f} mm off the line", (12, 56), color, backing=True)
+
+
+def _tissue_color(scenario: Scenario, shade: float = 1.0) -> Color:
+    return tuple(round(255 * shade * share) for share in scenario.phantom.color)
+
+
+def _draw_blades(canvas: Canvas, project: Projection, tool: Array, jaw: float) -> None:
+    hinge, length = tool[:3], jaws().length
+    thick, wide, ahead = np.array([axis(tool, index) for index in range(3)])
+    for side in (-1, 1):
+        edge = ahead * np.cos(jaw / 2) + side * wide * np.sin(jaw / 2)
+        back = side * wide * np.cos(jaw / 2) - ahead * np.sin(jaw / 2)
+        # The flat of the blade, then its thickness, which is all that shows from above.
+        for near, far in ((np.zeros(3), back * 0.0012), (thick * -0.0004, thick * 0.0004)):
+            belly = edge * length * 0.6
+            corners = [near, near + belly, edge * length, far + belly, far]
+            canvas.polygon(project(hinge + corners), STEEL, OUTLINE)
+    canvas.disc(project(hinge), 0.0013 * project.scale, _HINGE_COLOR)

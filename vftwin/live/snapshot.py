@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from vftwin._types import Array
+from vftwin.task.surface import Surface
 
 
 class Arm(NamedTuple):
@@ -20,13 +21,15 @@ class Truth(NamedTuple):
     """What only the twin knows.
 
     Attributes:
-        snips: For each, rows of a point on the surface (camera frame), `along` and `depth`.
+        surface: The top layer, as deformed and cut.
+        snips: For each, rows of `along` and `depth`.
         stretches: The (start, end) along the line of each unbroken part.
         covered: The share of the line that is cut.
         completed: Whether the cut runs unbroken along the line.
         tension: In N; None unless the left gripper holds the tissue.
     """
 
+    surface: Surface
     snips: tuple[Array, ...]
     stretches: tuple[tuple[float, float], ...]
     covered: float
@@ -47,6 +50,7 @@ class Snapshot(NamedTuple):
         truth: None on a robot.
         side: The arm that the keys move.
         message: A line for the user.
+        numbered: Whether the via points are shown with their numbers.
     """
 
     time: float
@@ -58,3 +62,4 @@ class Snapshot(NamedTuple):
     truth: Truth | None
     side: str = "right"
     message: str = ""
+    numbered: bool = False

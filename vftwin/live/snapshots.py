@@ -13,7 +13,7 @@ from vftwin.runtime.loop import ControlLoop
 from vftwin.task.cut import Snip
 from vftwin.task.tissue import Tissue
 
-_TUBE_POINTS = 100
+_TUBE_POINTS = 200
 _UNSEEN = Arm(np.eye(7)[6], np.eye(7)[6], 0.0, False, np.zeros(6))
 
 
@@ -56,10 +56,12 @@ class Snapshots:
     def _truth(self, tissue: Tissue) -> Truth:
         if tissue is not self._tissue:
             self._tissue, self._snips = tissue, []
-        cut, finished = tissue.cut, max(len(self._snips) - 1, 0)
-        self._snips[finished:] = map(_track, cut.snips[finished:])
-        tension = None if tissue.grasped_at is None else tissue.tension
-        return Truth(tuple(self._snips), cut.stretches, cut.covered, cut.completed, tension)
+        cut = tissue.cut
+        self._snips += map(_track, cut.snips[len(self._snips) :])
+        tension = tissue.tension if tissue.grasped else None
+        return Truth(
+            tissue.surface(), tuple(self._snips), cut.stretches, cut.covered, cut.completed, tension
+        )
 
 
 def tips_of(poses: Sequence[Array]) -> Array:
@@ -81,4 +83,4 @@ def _tube(fixture: Fixture) -> Array:
 
 
 def _track(snip: Snip) -> Array:
-    return np.column_stack([snip.points, [(place.along, place.depth) for place in snip.places]])
+    return np.column_stack([snip.along, snip.depths])

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from typing import TypeAlias
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
-from vftwin._poses import displaced, displacement
+from vftwin._poses import compose, displaced, displacement
 from vftwin._types import Array
 from vftwin._vectors import norm
 from vftwin.backend import Hand
@@ -15,20 +16,22 @@ from vftwin.control.state import RATE
 from vftwin.operators.human_arm import HumanArm, sight_length
 from vftwin.operators.operator import Operator
 from vftwin.operators.perception import PerceivedLine
+from vftwin.robots.table import jaws
 from vftwin.scenario.schema import Scenario
 from vftwin.task.layout import grasping_pose
-from vftwin.task.phantom import Phantom
+from vftwin.task.phantom import Phantom, blade_point
 from vftwin.task.scene import Scene
 
 # A script yields once a tick.
 Script: TypeAlias = Iterator[None]
 
 _TRAVEL_SPEED = 0.008  # Of the tool, m/s.
+_TURNING_SPEED = 0.8  # rad/s
 _CLEARANCE = 0.008
 _STEADYING_TIME = 1.5
 _ON_TARGET = 0.0005
 _NOTICEABLE = 0.001  # An end of the cut that looks this far off gets another snip.
-_STRIDE, _CAUTIOUS_STRIDE = 0.75, 0.4  # Shares of a full snip.
+_STRIDE = 0.75  # Of a full snip.
 _DEEPER = 0.00025
 _PATIENCE = 12  # Fruitless attempts in a row.
 _GRASP_DEPTH = 0.001
@@ -52,6 +55,7 @@ class ScriptedOperator(Operator):
         self._grasp_errors = streams[3].standard_normal(3)
         self._limbs: dict[str, HumanArm] = {}
         self._scenes: deque[Scene] = deque(maxlen=sight_length(self._person))
+        self._leg = 0
         self._steps = self._script()
 
     def act(self, scene: Scene) -> dict[str, Hand]:
@@ -73,44 +77,79 @@ class ScriptedOperator(Operator):
     def _script(self) -> Script:
         if self._scenario.grasp:
             yield from self._tension(np.array(self._scenario.grasp.point_mm) * 1e-3)
-        scissors = self._limbs["right"]
-        first = self._line.start + self._phantom.snip_length
-        yield from self._move(scissors, self._line.pose(first, _CLEARANCE / 2))
-        yield from self._line_up(first)
-        yield from self._cut()
-        yield from self._move(scissors, self._line.pose(self._frontier(), _CLEARANCE))
+        for leg, (start, _) in enumerate(self._line.ends):
+            self._leg = leg
+            yield from self._line_up(self._aim(start + self._phantom.snip_length))
+            yield from self._cut()
+            yield from self._lift(self._aim(self._frontier()), _CLEARANCE)
+        for attempt in range(_PATIENCE // 2):
+            if (bridge := self._scenes[0].bridge) is None:
+                break
+            pose = self._across(bridge, attempt * _DEEPER)
+            yield from self._line_up(pose)
+            yield from self._snip(pose)
+            yield from self._lift(pose, _CLEARANCE)
 
-    def _line_up(self, along: float) -> Script:
-        """A long reach overshoots, since sight lags. It must have died away before it counts."""
-        yield from self._move(self._limbs["right"], self._line.pose(along))
+    def _aim(self, distance: float, up: float = 0.0) -> Array:
+        return self._line.pose(self._leg, distance, up, self._scenes[0].line_shift)
+
+    def _lift(self, pose: Array, height: float) -> Script:
+        raised = pose.copy()
+        raised[:3] += height * self._phantom.normal_at(blade_point(pose, jaws().length))
+        yield from self._move(self._limbs["right"], raised)
+
+    def _line_up(self, pose: Array) -> Script:
+        """A long reach overshoots, since sight lags. It must have died away above the tissue."""
+        yield from self._lift(pose, _CLEARANCE / 2)
         yield from self._wait(_STEADYING_TIME)
+        yield from self._move(self._limbs["right"], pose)
 
     def _cut(self) -> Script:
-        line, full_snip = self._line, self._phantom.snip_length
+        end, full_snip = self._line.ends[self._leg][1], self._phantom.snip_length
         stride, deeper, overreach, failures = 1.0, 0.0, 0.0, 0
         while failures < _PATIENCE:
             before = self._frontier()
-            target = min(before + stride * full_snip, line.end + overreach)
-            yield from self._snip(line.pose(target, -deeper))
-            left = line.end - self._frontier()
-            at_the_end = target >= line.end
+            target = min(before + stride * full_snip, end + overreach)
+            yield from self._snip(self._aim(target, -deeper))
+            left = end - self._frontier()
+            at_the_end = target >= end
             if left < (_NOTICEABLE if at_the_end else _ON_TARGET):
                 return
             if at_the_end:
-                overreach += left / 2
+                overreach = min(overreach + left / 2, full_snip)
             if self._frontier() > before + 0.1 * full_snip:
                 stride, deeper, failures = _STRIDE, deeper * 0.8, 0
-            else:
-                # Either the blades were too shallow, or they did not reach the uncut tissue.
-                gap_ahead = any(start > before for start, _ in self._scenes[0].stretches)
-                stride = _CAUTIOUS_STRIDE if gap_ahead else stride + 0.25
-                deeper, failures = deeper + _DEEPER, failures + 1
+            else:  # Either the blades were too shallow, or they did not reach the uncut tissue.
+                stride, deeper, failures = min(stride + 0.25, 1.5), deeper + _DEEPER, failures + 1
 
     def _frontier(self) -> float:
-        """How far the unbroken cut from the line's start seems to reach."""
-        start = self._line.start
-        reached = [end for first, end in self._scenes[0].stretches if first < start + _NOTICEABLE]
-        return max([start, *reached])
+        """How far along the leg the cut from its start seems to reach."""
+        phantom, leg = self._phantom, self._phantom.legs[self._leg]
+        turns = (-phantom.length, 0.0, phantom.length) if phantom.closed else (0.0,)
+        seen = sorted(
+            sorted(leg.sense * (along + turn - leg.start) for along in stretch)
+            for stretch in self._scenes[0].stretches
+            for turn in turns
+        )
+        start, end = self._line.ends[self._leg]
+        reached = start
+        for first, last in seen:
+            if first <= max(reached, start + phantom.snip_length):
+                reached = max(reached, last)
+        return min(reached, end + phantom.snip_length)  # Beyond that it is the next leg's cut.
+
+    def _across(self, bridge: Array, deeper: float) -> Array:
+        """The pose for a snip through a bridge of tissue, from the side that the wrist prefers."""
+        phantom = self._phantom
+        near, far = phantom.surface_point(bridge)
+        if (far - near) @ phantom.easiest_heading < 0:
+            near, far = far, near
+        up = phantom.normal_at(far)
+        left = np.cross(up, far - near) / norm(np.cross(up, far - near))
+        turn = Rotation.from_matrix(np.column_stack([np.cross(left, up), left, up]))
+        far += np.cross(left, up) * _ON_TARGET
+        frame = np.array([*far, *turn.as_quat()])
+        return compose(frame, phantom.scissors_in_line_frame(0.0, phantom.cutting_depth + deeper))
 
     def _snip(self, pose: Array) -> Script:
         scissors, snip_time = self._limbs["right"], self._person.snip_time
@@ -139,7 +178,8 @@ class ScriptedOperator(Operator):
     def _move(self, limb: HumanArm, pose: Array, least_time: float = 0.5) -> Script:
         """Move the goal to `pose`, then wait a while for the tool to look on target."""
         start, step = limb.goal, displacement(limb.goal, pose)
-        for progress in _minimum_jerk(max(least_time, norm(step[:3]) / _TRAVEL_SPEED)):
+        durations = norm(step[:3]) / _TRAVEL_SPEED, norm(step[3:]) / _TURNING_SPEED
+        for progress in _minimum_jerk(max(least_time, *durations)):
             limb.goal = displaced(start, step * progress)
             yield
         for _ in self._wait(least_time):

@@ -1,8 +1,10 @@
 """The simulated person again, marking via points instead of cutting."""
 
-import numpy as np
-
 from vftwin.operators.scripted import Script, ScriptedOperator
+from vftwin.task.layout import via_places
+
+_SETTLING_TIME = 1.0
+_LIFT = 0.004  # Open blades that stayed in the sheet would tear it on their way.
 
 
 class ScriptedTeacher(ScriptedOperator):
@@ -14,7 +16,11 @@ class ScriptedTeacher(ScriptedOperator):
     _stream = 2
 
     def _script(self) -> Script:
-        first = self._line.start + self._phantom.snip_length
-        for along in np.linspace(first, self._line.end, self._scenario.fixture.via_points):
-            yield from self._line_up(along)
-            self.marks += 1
+        for leg, ends in enumerate(self._line.ends):
+            self._leg = leg
+            for distance in via_places(self._scenario, self._phantom, *ends):
+                pose = self._aim(distance)
+                yield from self._line_up(pose)
+                yield from self._wait(_SETTLING_TIME)
+                self.marks += 1
+                yield from self._lift(pose, _LIFT)

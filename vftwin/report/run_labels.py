@@ -5,8 +5,8 @@ from typing import Any
 
 _OUTCOMES = {
     "completed": "The cut was completed.",
-    "incomplete": "The cut is incomplete: it does not run unbroken along the marked line.",
-    "missed": "Nothing was cut: the blades never closed inside the tissue.",
+    "incomplete": "The cut is incomplete: no one connected cut runs the length of the line.",
+    "missed": "Nothing was cut: the blades never closed upright and deep enough.",
     "timeout": "The run reached its time limit.",
     "interrupted": "The run was stopped by the user.",
     "finished": "The run ended without a fault. Nothing measures the cut on a robot.",
@@ -22,6 +22,12 @@ _FIGURES = {
     "orientation_error_deg": ("Orientation error, RMS", "{:.1f}°"),
     "cut_depth_mm": ("Largest depth", "{:.2f} mm"),
     "deep_cut_mm": ("Length cut below the top layer", "{:.1f} mm"),
+    "cut_pieces": ("Separate cuts", "{:d}"),
+    "gape_mm": ("Widest opening at the end", "{:.2f} mm"),
+    "line_shift_mm": ("Furthest that the marked line moved", "{:.2f} mm"),
+    "tip_depth_mm": ("Deepest that a tip went", "{:.2f} mm"),
+    "damage_mm": ("Length torn or ploughed", "{:.1f} mm"),
+    "tool_contacts": ("Times that the tools touched", "{:d}"),
     "tension_n": ("Mean tension", "{:.2f} N"),
     "min_tool_distance_mm": ("Least distance between the tools", "{:.1f} mm"),
     "hand_force_n": ("The hand's own mean force, with friction", "{:.2f} N"),

@@ -6,14 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import SubFigure
-from PIL import Image
 from scipy.spatial.distance import cdist
 
-from vftwin._polylines import arc_lengths
+from vftwin._polylines import arc_lengths, resampled
 from vftwin._types import Array
 from vftwin.report.figure import Figure
 from vftwin.report.run_labels import condition
-from vftwin.robots.table import jaws
 from vftwin.runtime.result import Trial
 from vftwin.runtime.summary import net_work
 from vftwin.runtime.trace import POSE, WRENCH, select
@@ -21,11 +19,6 @@ from vftwin.task.phantom import Phantom
 
 _COLORS = {False: "#d1660f", True: "#1f66b0"}  # Without and with a fixture.
 _MOST_POINTS = 4000
-_VIEW_TITLES = {
-    "console": "Hand controller",
-    "instruments": "Instrument arm",
-    "operative": "Camera",
-}
 
 
 def trial_figure(trial: Trial) -> Figure:
@@ -118,35 +111,10 @@ def force_figure(trial: Trial) -> Figure:
     return figure
 
 
-def arms_figure(trial: Trial) -> Figure:
-    """The arms as they stood late in the run, with the blades open, and the finished cut."""
-    from vftwin.sim.camera import Camera  # Loads PyBullet, which no other plot needs.
-
-    trace, camera, phantom = trial.trace, Camera(trial.scenario), Phantom(trial.scenario)
-    cut = [
-        phantom.surface_point(select(s, "", ("right_mm", "away_mm")) / 1e3) for s in _snips(trial)
-    ]
-    open_rows = np.flatnonzero(trace["right_jaw"] > 0.8 * jaws().opening)
-    row = open_rows[-1] if len(open_rows) else 0
-    figure = Figure(figsize=(10, 3.3), layout="constrained")
-    try:
-        for side in trial.scenario.sides:
-            mtm, psm = (select(trace, f"{side}_{arm}_", POSE)[row] for arm in ("mtm", "psm"))
-            camera.pose_arm(side, mtm.copy(), psm.copy(), trace[f"{side}_jaw"][row])
-        for axes, (name, title) in zip(figure.subplots(1, 3), _VIEW_TITLES.items(), strict=True):
-            picture = camera.render(camera.views[name], (720, 640), cut)
-            axes.imshow(Image.fromarray(picture).reduce(2))
-            axes.set_title(title)
-            axes.set_axis_off()
-    finally:
-        camera.close()
-    return figure
-
-
 def _along_the_fixture(trial: Trial, rows: slice) -> Array:
-    """The arc length of the first fixture's point that is nearest the tool."""
-    path = trial.fixtures[0].position
-    arc = arc_lengths(path)
-    even = np.linspace(0, arc[-1], 500)
-    points = np.column_stack([np.interp(even, arc, axis) for axis in path.T])
-    return even[cdist(select(trial.trace, "right_psm_", POSE[:3])[rows], points).argmin(axis=1)]
+    """The arc length of the point nearest the attractor, with the paths laid end to end."""
+    paths = [resampled(fixture.position, 500) for fixture in trial.fixtures]
+    steps = [np.diff(arc_lengths(path), prepend=0.0) for path in paths]
+    followed = "right_attractor_" if "right_attractor_x" in trial.trace else "right_psm_"
+    nearest = cdist(select(trial.trace, followed, POSE[:3])[rows], np.vstack(paths)).argmin(axis=1)
+    return np.concatenate(steps).cumsum()[nearest]

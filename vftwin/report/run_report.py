@@ -7,7 +7,8 @@ from vftwin._files.writing import write_text
 from vftwin.report.fixture_plot import fixture_figure
 from vftwin.report.page import render_page
 from vftwin.report.run_labels import condition, figure_rows, verdict
-from vftwin.report.run_plots import arms_figure, cut_figure, force_figure
+from vftwin.report.run_pictures import arms_figure
+from vftwin.report.run_plots import cut_figure, force_figure
 from vftwin.runtime.result import Trial
 
 

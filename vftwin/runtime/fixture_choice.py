@@ -9,10 +9,10 @@ from vftwin._errors import InputError
 from vftwin._types import PathLike
 from vftwin.backend import Backend
 from vftwin.control.guide import Guide
-from vftwin.control.path_guide import PathGuide
+from vftwin.control.path_guide import LegGuide, PathGuide
 from vftwin.fixtures import Fixture, ViaPoints
 from vftwin.scenario.schema import Scenario
-from vftwin.task.layout import check_reach, fit_for, own_via_points
+from vftwin.task.layout import check_reach, fit_for, own_via_points, split_into_legs
 from vftwin.task.phantom import Phantom
 
 _One: TypeAlias = Fixture | ViaPoints | Guide | PathLike
@@ -32,11 +32,11 @@ class FixtureChoice:
     def __init__(self, argument: FixtureArgument, scenario: Scenario) -> None:
         self.fixtures: list[Fixture] = []
         self.guides: list[Guide] = []
-        self._scenario = scenario
+        self._scenario, self._phantom = scenario, Phantom(scenario)
         self._is_own = argument is True
         self._sources: list[tuple[str, ViaPoints | Fixture]] = []
         if argument is True:
-            self._add(own_via_points(scenario, Phantom(scenario)))
+            self._add(own_via_points(scenario, self._phantom))
         elif isinstance(argument, list | tuple):
             for one in argument:
                 self._add(one)
@@ -73,9 +73,16 @@ class FixtureChoice:
                 "expected a fixture to be a Fixture, ViaPoints, a Guide, a file name or a list "
                 f"of those, found {type(one).__name__}"
             )
+        legs = len(self._phantom.legs)
+        if isinstance(one, ViaPoints) and legs > 1:
+            for part in split_into_legs(one, legs):
+                self._sources.append((source, part))
+                self._add(fit_for(self._scenario, part))
+            return
         fixture = fit_for(self._scenario, one) if isinstance(one, ViaPoints) else one
         if isinstance(one, Fixture) and one.via_points is not None:
             self._sources.append(("", one.via_points))  # The user knows these, not the steps.
         self._sources.append((source, one))
         self.fixtures.append(fixture)
-        self.guides.append(PathGuide(fixture, self._scenario.controller.fade_range[1]))
+        guide = LegGuide if legs > 1 else PathGuide
+        self.guides.append(guide(fixture, self._scenario.controller.fade_range[1]))

@@ -5,7 +5,9 @@ from typing import Any, Protocol, runtime_checkable
 
 from vftwin._types import Array
 from vftwin.fixtures import Fixture
+from vftwin.task.phantom import Phantom
 from vftwin.task.scene import Scene
+from vftwin.task.surface import Still
 
 
 @runtime_checkable
@@ -28,13 +30,23 @@ class Simulation(Protocol):
         """How good the cut is so far. The reward is its change, so it is asked for every step."""
 
     def figures(self) -> dict[str, Any]:
-        """The task's part of the summary: `completed`, and every key of `task.cut.METRICS`."""
+        """The task's part of the summary: every key of `task.tissue.FIGURES`."""
 
     def cutting_interval(self) -> tuple[float, float] | None:
         """The times of the first touch and of the cut's last growth, in s. None without a cut."""
 
     def cut_table(self) -> dict[str, Array]:
         """The cut so far, as the columns `task.cut.COLUMNS` of `cut.csv`."""
+
+
+@runtime_checkable
+class Visible(Protocol):
+    """A simulation that the twin's endoscope can take pictures of."""
+
+    phantom: Phantom
+
+    def still(self) -> Still:
+        """The sheet and the tools at this tick. Asking changes nothing."""
 
 
 @runtime_checkable

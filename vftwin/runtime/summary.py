@@ -16,7 +16,7 @@ from vftwin.runtime.protocols import Simulation
 from vftwin.runtime.run_warnings import run_warnings
 from vftwin.runtime.trace import POSE, WRENCH, Trace, select
 from vftwin.scenario.schema import Scenario
-from vftwin.task.cut import METRICS
+from vftwin.task.tissue import FIGURES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +36,7 @@ _SHAFT_LENGTH = 0.03  # Beyond this the two shafts only diverge.
 def summarise(loop: ControlLoop, ending: str, seed: int, wall_time: float) -> dict[str, Any]:
     """`ending` is `finished`, `timeout`, `interrupted` or `fault`."""
     trace, twin = loop.trace, loop.twin
-    figures = twin.figures() if twin else dict.fromkeys(("completed", *METRICS))
+    figures = twin.figures() if twin else dict.fromkeys(FIGURES)
     forces = [trace.select(f"{side}_mtm_", WRENCH[:3]) for side in loop.scenario.sides]
     summary = {
         "format_version": FORMAT_VERSION,

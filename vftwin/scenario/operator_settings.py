@@ -10,7 +10,7 @@ _Error = Annotated[NonNegative, Field(le=30)]
 
 
 class OperatorSettings(Settings):
-    """The bounds on the hand keep its explicit integration stable at 1 kHz."""
+    """The bounds on the hand keep its springs slow enough for a physics step of 5 ms."""
 
     hand_mass: Annotated[Number, Field(ge=0.1, le=5)] = Field(0.8, description="kg.")
     hand_stiffness: Annotated[Number, Field(ge=10, le=5000)] = Field(300.0, description="N/m.")

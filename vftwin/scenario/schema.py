@@ -10,6 +10,7 @@ from vftwin._settings import Number, Settings
 from vftwin._types import Array
 from vftwin.control.settings import ControllerSettings
 from vftwin.scenario.hardware_settings import HardwareSettings
+from vftwin.scenario.line import smooth_parts
 from vftwin.scenario.operator_settings import OperatorSettings
 from vftwin.scenario.settings import (
     FixtureSettings,
@@ -22,6 +23,7 @@ from vftwin.scenario.settings import (
 
 FORMAT_VERSION = 1
 _SHORTEST_LINE_MM = 10.0
+_EDGE_TOLERANCE_MM = 0.05
 
 
 class Scenario(Settings):
@@ -36,6 +38,9 @@ class Scenario(Settings):
         min_length=2,
         max_length=1000,
         description="The marked line runs smoothly through these: right of and beyond the centre.",
+    )
+    corners: tuple[int, ...] = Field(
+        (), max_length=100, description="The points of `line_mm`, from 0, where it turns sharply."
     )
     phantom: PhantomSettings = PhantomSettings()
     grasp: GraspSettings | None = Field(None, description="If given, the left arm takes part.")
@@ -86,4 +91,13 @@ class Scenario(Settings):
             raise ValueError(f"line_mm[{gaps.argmin() + 1}] repeats the point before it")
         if gaps.sum() < _SHORTEST_LINE_MM:
             raise ValueError(f"line_mm must be at least {_SHORTEST_LINE_MM:g} mm long")
+        if wrong := [index for index in self.corners if not 0 <= index < len(self.line_mm)]:
+            raise ValueError(f"corners: line_mm has no point {wrong[0]}; they count from 0")
+        curve = np.vstack(smooth_parts(np.array(self.line_mm), self.corners))
+        outside = np.max(np.abs(curve) - half_size, axis=1)
+        if outside.max() > _EDGE_TOLERANCE_MM:
+            raise ValueError(
+                "line_mm: the smooth line through these points leaves the phantom near "
+                f"{curve[outside.argmax()].round(1).tolist()}. Add points, or name its `corners`"
+            )
         return self

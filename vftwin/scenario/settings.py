@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from vftwin._settings import NonNegative, Number, Positive, Settings
 from vftwin.control.state import RATE
@@ -11,6 +11,11 @@ _Length = Annotated[Number, Field(ge=-1000, le=1000)]
 _Size = Annotated[Number, Field(ge=0.01, le=1000)]
 _Share = Annotated[Number, Field(ge=0, le=1)]
 _InertiaScale = Annotated[Number, Field(ge=0.1, le=10)]
+_Lag = Annotated[NonNegative, Field(le=0.2)]
+_PerJoint = Annotated[
+    tuple[_Lag, _Lag, _Lag, _Lag, _Lag, _Lag],
+    BeforeValidator(lambda value: (value,) * 6 if isinstance(value, int | float) else value),
+]
 
 
 class PhantomSettings(Settings):
@@ -31,6 +36,14 @@ class PhantomSettings(Settings):
         100.0, description="How it pushes back on the blades, N/m."
     )
     cutting_force: NonNegative = Field(2.0, description="What each layer takes to shear, N.")
+    youngs_modulus_kpa: Annotated[Number, Field(ge=1, le=2000)] | None = Field(
+        None, description="Of the top 1 mm. If null, 169, or what gives `grasp.stiffness`."
+    )
+    prestrain: Annotated[Number, Field(ge=-0.2, le=0.2)] | None = Field(
+        None,
+        description="As mounted: 0 is just taut, and less is slack. If null, 0.02, or what gives "
+        "`grasp.slip_mm`.",
+    )
     material: Literal["silicone", "drape", "gauze"] = Field(
         "silicone", description="Its texture in pictures. This has no effect on the mechanics."
     )
@@ -44,11 +57,11 @@ class GraspSettings(Settings):
         (-11.0, -13.0), description="Where the left gripper takes the tissue: right, away."
     )
     stiffness: Annotated[Positive, Field(le=2000)] = Field(
-        150.0, description="Tension per distance pulled, N/m."
+        150.0, description="Tension per distance pulled before any cut, N/m."
     )
-    taut_tension: Positive = Field(1.2, description="The tension at which it is fully taut, N.")
+    taut_tension: Positive = Field(1.2, description="The tension that takes up all slack, N.")
     slip_mm: NonNegative = Field(
-        1.4, description="The length of blade, from the tips, that only folds fully slack tissue."
+        1.4, description="The slack: how far the unpulled sheet gives way before the blades."
     )
 
 
@@ -66,7 +79,7 @@ class ToolSettings(Settings):
 
 class FixtureSettings(Settings):
     via_points: int = Field(
-        4, ge=2, le=200, description="How many poses are marked, evenly along the line."
+        4, ge=2, le=200, description="How many poses are marked, evenly along each leg of the line."
     )
     offset_mm: tuple[_Length, _Length, _Length] = Field(
         (0.0, 0.0, 0.0), description="Misplaces them: along the line, to its left, and up."
@@ -95,7 +108,14 @@ class TeleoperationSettings(Settings):
 
 class SimulationSettings(Settings):
     physics_rate: int = Field(
-        1000, ge=1000, le=20_000, description="Physics steps per second; a multiple of 200."
+        200, ge=200, le=20_000, description="Physics steps per second; a multiple of 200."
+    )
+    psm_lag: _PerJoint = Field(
+        (0.046, 0.05, 0.046, 0.011, 0.023, 0.02),
+        description="How far each PSM joint, or all six, trails its set-point, s.",
+    )
+    slit_element_mm: Annotated[Number, Field(ge=0.1, le=5)] = Field(
+        1.0, description="The tissue's mesh: the length of the elements along a cut."
     )
     latency_ticks: int = Field(0, ge=0, le=200, description="How late each wrench arrives.")
     jitter: Annotated[NonNegative, Field(le=1)] = Field(

@@ -35,12 +35,17 @@ class World:
     """`world.stepSimulation()` is `pybullet.stepSimulation()` on this world alone.
 
     Unlike PyBullet's own `BulletClient` it prints nothing, and binds each function only once.
+
+    Args:
+        time_step: Of `stepSimulation`, s.
     """
 
     client = _CLOSED
 
-    def __init__(self) -> None:
+    def __init__(self, time_step: float = 1e-3) -> None:
         self.client = pybullet.connect(pybullet.DIRECT)
+        self.time_step = time_step
+        self.setTimeStep(time_step)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or self.client == _CLOSED:

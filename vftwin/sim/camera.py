@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageDraw
 
 from vftwin._errors import InputError
 from vftwin._poses import compose, inverse
@@ -25,7 +24,6 @@ from vftwin.task.phantom import Phantom
 
 _CONSOLE_SHIFT = np.array([10.0, 0.0, 0.0])  # Out of the instruments' picture.
 _BACKGROUND = (236, 239, 243)
-_LINE_COLOR, _CUT_COLOR = (60, 30, 130), (190, 20, 30)
 
 
 class View(NamedTuple):
@@ -39,7 +37,7 @@ class View(NamedTuple):
 
 
 class Camera:
-    """`views` has `operative` (what the surgeon sees), `instruments` and `console`."""
+    """`views` has `instruments` and `console`."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._world = World()
@@ -53,14 +51,13 @@ class Camera:
                 self._add_arm(MTM_OF_SIDE[side], console),
                 self._add_arm("psm", psm.base_in_camera),
             )
-        self._phantom_body = self._add_phantom(scenario.phantom.color)
+        self._add_phantom(scenario.phantom.color)
 
         room, centre = ROOM_IN_DISPLAY.apply, self._phantom.centre
         middle = np.mean([mtm_base_in_display(side)[:3] for side in scenario.sides], axis=0)
         console, arms = middle + room([0, -0.17, -0.06]), centre + room([0, 0.03, 0.23])
         arms += room([0.17, 0, 0]) * (len(scenario.sides) == 1)
         self.views = {
-            "operative": View(np.zeros(3), centre, np.array([0.0, 1.0, 0.0]), 30.0),
             "instruments": View(arms + room([-0.25, -1.3, 0.5]), arms, room([0, 0, 1.0]), 30.0),
             "console": View(
                 console + room([0.85, -0.85, 0.25]), console, room([0, 0, 1.0]), 30, True
@@ -78,10 +75,8 @@ class Camera:
         for index, position in zip(PSM_JOINTS, [*joints, jaw / 2, jaw / 2], strict=True):
             self._world.resetJointState(psm_body, index, position)
 
-    def render(
-        self, view: View, size: tuple[int, int], cut: Sequence[Array] = ()
-    ) -> NDArray[np.uint8]:
-        """RGB, of `size` = (width, height), with the marked line and the cut's polylines."""
+    def render(self, view: View, size: tuple[int, int]) -> NDArray[np.uint8]:
+        """RGB, of `size` = (width, height)."""
         width, height = size
         _, _, colors, _, bodies = self._world.getCameraImage(
             width,
@@ -96,23 +91,7 @@ class Camera:
         picture = np.reshape(colors, (height, width, 4))[..., :3].astype(np.uint8)
         bodies = np.reshape(bodies, (height, width))
         picture[bodies < 0] = _BACKGROUND
-        if not view.console:
-            marked = Image.fromarray(picture)
-            tracks = [self._phantom.line, *cut]
-            thickness = max(1, round(height * 0.0007 / np.linalg.norm(view.eye - view.target)))
-            for index, track in enumerate(tracks):
-                pixels = self.project(view, size, np.asarray(track)).ravel().tolist()
-                ImageDraw.Draw(marked).line(pixels, _CUT_COLOR if index else _LINE_COLOR, thickness)
-            visible = bodies == self._phantom_body
-            picture[visible] = np.asarray(marked)[visible]
         return picture
-
-    def project(self, view: View, size: tuple[int, int], points: Array) -> Array:
-        """The pixels (column, row) of (n, 3) points in the view's frame."""
-        viewing, projection = (np.reshape(matrix, (4, 4)) for matrix in self._matrices(view, size))
-        shifted = points + _CONSOLE_SHIFT * view.console
-        clip = np.column_stack([shifted, np.ones(len(points))]) @ viewing @ projection
-        return (clip[:, :2] / clip[:, 3:] * (1, -1) + 1) / 2 * size
 
     def close(self) -> None:
         self._world.close()

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from vftwin._poses import displacement
+from vftwin._poses import compose, displacement
 from vftwin._types import Array
 from vftwin._vectors import axis
 from vftwin.robots.table import jaws
 from vftwin.scenario.schema import Scenario
 from vftwin.sim.pair import Pair
-from vftwin.task.layout import cutting_pose
+from vftwin.task.layout import shift_at
 from vftwin.task.phantom import Phantom, blade_point
 from vftwin.task.tissue import Tissue
 
@@ -22,12 +22,13 @@ def ground_truth(
 ) -> dict[str, Array | float]:
     """By the names, and in the units, of `envs/observation.py`."""
     scissors, stretches = pairs["right"].psm.pose, tissue.cut.stretches
-    place = phantom.locate(blade_point(scissors, jaws().length))
-    along = min(max(place.along, 0.0), phantom.length)
-    on_line = phantom.line_frame(along)
+    tips = blade_point(scissors, jaws().length)
+    place = phantom.locate(tips - shift_at(phantom, tissue.line_shift, phantom.locate(tips).along))
+    on_line = phantom.line_frame(min(max(place.along, 0.0), phantom.length))
+    upright = compose(on_line, phantom.scissors_in_line_frame(0.0, phantom.cutting_depth))
     values: dict[str, Array | float] = {
         "tips_mm": np.array(place) * _MM,
-        "turn": displacement(scissors, cutting_pose(phantom, along))[3:],
+        "turn": displacement(scissors, upright)[3:],
         "line_direction": np.array(axis(on_line, 0)),
         "normal": np.array(axis(on_line, 2)),
         "cut_end_mm": stretches[0][1] * _MM if stretches else 0.0,
@@ -41,7 +42,7 @@ def ground_truth(
         values |= {
             "to_grasp_mm": (spot - blade_point(pairs["left"].psm.pose, jaws().length)) * _MM,
             "pull_direction": phantom.away_from_line(spot),
-            "grasped": tissue.grasped_at is not None,
+            "grasped": tissue.grasped,
             "tension": tissue.tension,
         }
     return values

@@ -2,20 +2,40 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from vftwin._jit import kernel
 from vftwin._types import Array
+from vftwin._vectors import Numbers
 from vftwin.sim.bullet import World, pybullet
+
+# The rows of `Joints.state`.
+POSITION, SPEED, MIDSTEP = range(3)
 
 
 class Joints:
     """Call `apply` before each step and `read` after it.
 
+    Bullet updates the speed and then moves a whole step at it, which is first-order accurate and
+    would hide the half tick by which a held wrench lags. Its positions are therefore taken for
+    those in the middle of the coming step. The same arithmetic is then the second-order leapfrog
+    method, provided that torques are computed from the `MIDSTEP` row.
+
     Attributes:
-        positions, speeds: At the last `read`.
+        state: 3×n, at the last `read`: positions, speeds, and positions half a step later.
     """
 
     def __init__(self, world: World, body: int, indices: Sequence[int]) -> None:
         self._world, self._body, self._indices = world, body, tuple(indices)
         self.read()
+
+    @property
+    def positions(self) -> Array:
+        return self.state[POSITION]
+
+    @property
+    def speeds(self) -> Array:
+        return self.state[SPEED]
 
     def place(self, positions: Array) -> None:
         """Put them there, at rest."""
@@ -25,7 +45,8 @@ class Joints:
 
     def read(self) -> None:
         states = pybullet.getJointStates(self._body, self._indices, self._world.client)
-        self.positions, self.speeds, _, _ = zip(*states)  # noqa: B905 - equal by construction
+        midstep, speeds, _, _ = zip(*states)  # noqa: B905 - equal by construction
+        self.state = _state(midstep, speeds, self._world.time_step)
 
     def apply(self, torques: Array) -> None:
         pybullet.setJointMotorControlArray(
@@ -35,3 +56,12 @@ class Joints:
             forces=torques.tolist(),
             physicsClientId=self._world.client,
         )
+
+
+@kernel
+def _state(midstep: Numbers, speeds: Numbers, time_step: float) -> Array:
+    state = np.empty((3, len(speeds)))
+    for i in range(len(speeds)):
+        state[POSITION, i] = midstep[i] - speeds[i] * time_step / 2
+        state[SPEED, i], state[MIDSTEP, i] = speeds[i], midstep[i]
+    return state

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from vftwin._jit import kernel
 from vftwin._poses import compose, displacement, inverse, rotate_both
 from vftwin._types import Array
-from vftwin._vectors import Numbers, angular, conjugate, cross, dot, linear, norm, orientation
+from vftwin._vectors import angular, conjugate, cross, dot, linear, norm, orientation
 from vftwin.backend import Hand
 from vftwin.robots.chain import GRAVITY, gravity_torque, joint_twists, link_poses
 from vftwin.robots.frames import MTM_OF_SIDE, mtm_base_in_display
@@ -17,7 +17,7 @@ from vftwin.robots.mtm import PLATFORM, WRIST, WRIST_YAW, mtm_terms
 from vftwin.robots.table import Links, arm_model
 from vftwin.scenario.schema import Scenario
 from vftwin.sim.bullet import World, pybullet
-from vftwin.sim.joints import Joints
+from vftwin.sim.joints import MIDSTEP, POSITION, SPEED, Joints
 
 _JOINTS = list(range(7))
 _SHOULDER, _ELBOW, _ROLL, _TIP = 1, 2, 6, 7
@@ -29,6 +29,7 @@ _YAW_SLACK, _YAW_RATE, _PLATFORM_RESPONSE, _PLATFORM_MARGIN = 0.05, 4.0, 30.0, 0
 _HELD = np.dtype(
     [
         ("wrench", float, 6),
+        ("undelivered", float, 6),  # What the coming step lacks of a wrench that arrives within it.
         ("load", float, 7),  # The motor torques that hold the arm up.
         ("platform_torque", float, 7),
         ("aim", float, 7),
@@ -87,12 +88,12 @@ class SimulatedMtm:
 
     def sense(self) -> None:
         self.pose, self.twist, self.jacobian, self.mass_matrix, self.spare_torque = _sense(
-            self.model.links, self.base, self.joints.positions, self.joints.speeds, self._held
+            self.model.links, self.base, self.joints.state, self._held
         )
 
-    def command(self, wrench: Array) -> None:
-        """Apply Jᵀw from now on; `wrench` is in display axes."""
-        _hold_wrench(self._held, self.base, wrench)
+    def command(self, wrench: Array, delay: float = 0.0) -> None:
+        """Apply Jᵀw, for `wrench` in display axes, from `delay` (0 to 1) into the coming step."""
+        _hold_wrench(self._held, self.base, wrench, delay)
 
     def hold(self, hand: Hand | None) -> None:
         holding = hand is not None and hand.holding
@@ -100,15 +101,14 @@ class SimulatedMtm:
             self._set_holding(holding)
         _hold_aim(self._held, self.base, self.pose if hand is None else hand.aim)
         if self.locked_pose is None:
-            state = (self.joints.positions, self.joints.speeds, self.jacobian, self.mass_matrix)
+            state = (self.joints.state, self.jacobian, self.mass_matrix)
             _hold_platform_torque(self._held, self._links, *state)
         else:
             self._keep_orientation(self.locked_pose)
 
     def drive(self) -> None:
-        joints = self.joints
-        _joint_torques(self._links, self._held, joints.positions, joints.speeds, self._torque)
-        joints.apply(self._torque)
+        _joint_torques(self._links, self._held, self.joints.state, self._torque)
+        self.joints.apply(self._torque)
 
     def lock(self) -> None:
         """Hold the present orientation with the wrist's motors."""
@@ -136,15 +136,20 @@ class SimulatedMtm:
         )
 
     def _set_holding(self, holding: bool) -> None:
-        """The hand's inertia rides on the tip link. On the bare wrist its spring would diverge."""
+        """The hand's inertia rides on the tip link. On the bare wrist its spring would diverge.
+
+        A damper c on a step's mean speed equals one on its initial speed, plus an inertia c·h/2.
+        With that inertia Bullet integrates the damper implicitly, together with the friction.
+        """
         self._holding, person = holding, self._person
         held = self._held
         held["stiffness"] = np.multiply((person.hand_stiffness, person.wrist_stiffness), holding)
         held["damping"] = np.multiply((person.hand_damping, person.wrist_damping), holding)
-        held["hand_mass"] = person.hand_mass * holding
-        inertia = (person.wrist_inertia * holding,) * 3
-        self._world.changeDynamics(self.body, _TIP, mass=person.hand_mass * holding)
-        self._world.changeDynamics(self.body, _TIP, localInertiaDiagonal=inertia)
+        half_step = self._world.time_step / 2
+        mass = held["hand_mass"] = (person.hand_mass + person.hand_damping * half_step) * holding
+        inertia = (person.wrist_inertia + person.wrist_damping * half_step) * holding
+        self._world.changeDynamics(self.body, _TIP, mass=mass)
+        self._world.changeDynamics(self.body, _TIP, localInertiaDiagonal=(inertia,) * 3)
 
     def _true_links(self, scenario: Scenario) -> Links:
         settings, links = scenario.simulation, self.model.links.copy()
@@ -162,20 +167,21 @@ class SimulatedMtm:
 
 @kernel
 def _sense(
-    links: Links, base: Array, positions: Numbers, speeds: Numbers, held: Held
+    links: Links, base: Array, state: Array, held: Held
 ) -> tuple[Array, Array, Array, Array, Array]:
-    pose, jacobian, mass_matrix, load = mtm_terms(links, np.array(positions), base)
+    pose, jacobian, mass_matrix, load = mtm_terms(links, state[POSITION], base)
     twist, spare_torque = np.empty(6), np.empty(len(links))
     for k in range(6):
-        twist[k] = dot(jacobian[k], speeds)
+        twist[k] = dot(jacobian[k], state[SPEED])
     for i in range(len(links)):
         held[0]["load"][i], spare_torque[i] = load[i], links[i]["effort"] - abs(load[i])
     return pose, twist, jacobian, mass_matrix, spare_torque
 
 
 @kernel
-def _hold_wrench(held: Held, base: Array, wrench: Array) -> None:
+def _hold_wrench(held: Held, base: Array, wrench: Array, delay: float) -> None:
     for k, value in enumerate(rotate_both(conjugate(orientation(base)), wrench)):
+        held[0]["undelivered"][k] += delay * (value - held[0]["wrench"][k])
         held[0]["wrench"][k] = value
 
 
@@ -187,9 +193,10 @@ def _hold_aim(held: Held, base: Array, aim: Array) -> None:
 
 @kernel
 def _hold_platform_torque(
-    held: Held, links: Links, joints: Numbers, speeds: Numbers, jacobian: Array, mass_matrix: Array
+    held: Held, links: Links, state: Array, jacobian: Array, mass_matrix: Array
 ) -> None:
     """Turns the four wrist joints together, so that the yaw returns and the gripper stays."""
+    joints, speeds = state[POSITION], state[SPEED]
     torque, yaw = held[0]["platform_torque"], joints[WRIST_YAW]
     torque.fill(0.0)
     if abs(yaw) <= _YAW_SLACK:
@@ -213,12 +220,10 @@ def _hold_platform_torque(
 
 
 @kernel
-def _joint_torques(
-    links: Links, held: Held, positions: Numbers, speeds: Numbers, torque: Array
-) -> None:
+def _joint_torques(links: Links, held: Held, state: Array, torque: Array) -> None:
     """Fills `torque` with all that Bullet does not add itself: motors, viscous friction, hand."""
-    now = held[0]
-    poses = link_poses(links, np.array(positions))
+    now, speeds = held[0], state[SPEED]
+    poses = link_poses(links, state[MIDSTEP])
     twists = joint_twists(links, poses, linear(poses[-1]))
     grip, stretch = now["grip"], displacement(poses[-1], now["aim"])
     for k in range(6):
@@ -228,9 +233,11 @@ def _joint_torques(
     weight = gravity_torque(links, poses, twists)
     for i in range(len(links)):
         effort, load = links[i]["effort"], now["load"][i]
-        motor = load + now["platform_torque"][i] + dot(twists[i], now["wrench"])
+        commanded = dot(twists[i], now["wrench"]) - dot(twists[i], now["undelivered"])
+        motor = load + now["platform_torque"][i] + commanded
         hand = dot(twists[i], grip) + twists[i, 2] * now["hand_mass"] * GRAVITY
         drag = links[i]["viscous"] * (speeds[i] + (speeds[_SHOULDER] if i == _ELBOW else 0.0))
         torque[i] = weight[i] + min(max(motor, -effort), effort) - load + hand - drag
         if i == _ELBOW:
             torque[_SHOULDER] -= drag
+    now["undelivered"].fill(0.0)

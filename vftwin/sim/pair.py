@@ -33,7 +33,7 @@ class Pair:
         self, world: World, side: str, scenario: Scenario, start: Array, middle: Array
     ) -> None:
         self.mtm = SimulatedMtm(world, side, scenario)
-        self.psm = SimulatedPsm(world, side)
+        self.psm = SimulatedPsm(world, side, scenario.simulation.psm_lag)
         self.scale = scenario.teleoperation.scale
         is_turned = any(scenario.teleoperation.base_rotation_deg)
         self._camera_in_frame = scenario.camera_in_frame if is_turned else None
@@ -77,6 +77,7 @@ class Pair:
         """Act on the hand and the pedal for the coming tick."""
         if clutch and self.following:
             self._anchors = None
+            self.psm.stop()
             self.mtm.lock()
             self.mtm.command(np.zeros(6))
         elif not clutch and not self.following and self._aligned():
@@ -105,7 +106,7 @@ class Pair:
     def _as_counted(self, steps: Array) -> tuple[Array, Array, Array, Array, Array]:
         """The MTM's part of the report, through encoders that count in these steps."""
         links, true = self.mtm.model.links, self.mtm.joints
-        joints, speeds = np.round(true.positions / steps) * steps, np.array(true.speeds)
+        joints, speeds = np.round(true.positions / steps) * steps, true.speeds.copy()
         error = joints - true.positions
         if self._encoder_error is not None:  # Speeds are differences of counts.
             speeds += (error - self._encoder_error) / PERIOD

@@ -1,39 +1,44 @@
-"""A position-controlled PSM in PyBullet. Its joint servos yield a little to the tissue."""
+"""A position-controlled PSM in PyBullet. Its joint servos lag, and yield a little to the tissue."""
 
 import numpy as np
 
 from vftwin._jit import kernel
 from vftwin._poses import compose, inverse
 from vftwin._types import Array
-from vftwin._vectors import (
-    Numbers,
-    Vector,
-    axis,
-    conjugate,
-    dot,
-    linear,
-    orientation,
-    plus,
-    rotate,
-    times,
-)
-from vftwin.robots.chain import gravity_torque, joint_twists, link_poses
+from vftwin._vectors import Vector, axis, conjugate, dot, linear, orientation, plus, rotate, times
+from vftwin.control.matrices import cholesky, inverse_of_lower
+from vftwin.control.state import PERIOD
+from vftwin.robots.chain import gravity_torque, joint_twists, link_poses, mass_matrix
 from vftwin.robots.psm import Psm, psm_joints, psm_pose
 from vftwin.robots.table import Links, jaws
 from vftwin.sim.bullet import World
-from vftwin.sim.joints import Joints
+from vftwin.sim.joints import MIDSTEP, POSITION, SPEED, Joints
 from vftwin.task.tissue import Load
 
 PSM_JOINTS = [0, 1, 2, 3, 4, 5, 7, 8]  # 6 is the fixed tip; the blades come last.
 _ROLL, _FIRST_BLADE = 3, 6
-# A record for each joint. `reaction` is the tissue's torque; on a blade, its resistance.
+
+# A record for each joint.
 _SERVO = np.dtype(
-    [(name, float) for name in ("stiffness", "damping", "effort", "goal", "weight", "reaction")]
+    [
+        ("stiffness", float),
+        ("damping", float),
+        ("feedforward", float),  # Torque per speed of the goal.
+        ("effort", float),
+        ("damper_inertia", float),  # How the damper's torque grows with a step's acceleration.
+        ("goal", float),
+        ("goal_speed", float),
+    ]
 )
 
 
 class SimulatedPsm:
-    """Call `sense` and `bear` once a tick, and `drive` before each physics step.
+    """Call `move_to`, `sense` and `bear` once a tick, and `drive` before each physics step.
+
+    Args:
+        world: Where it is loaded.
+        side: `left` or `right`.
+        lag: By how long each of the six joints trails a goal that moves steadily, s.
 
     Attributes:
         joints: Their true state.
@@ -41,97 +46,162 @@ class SimulatedPsm:
         setpoint: The pose of the joints' goals, which stay within the limits.
     """
 
-    def __init__(self, world: World, side: str) -> None:
+    def __init__(self, world: World, side: str, lag: tuple[float, ...]) -> None:
         self.kinematics = psm = Psm(side)
         self.body = world.load_arm("psm")
         self.joints = Joints(world, self.body, PSM_JOINTS)
-        links, blade = psm.model.links.copy(), jaws()
-        links["mass"][-1] += 2 * blade.mass
+        links = psm.model.links.copy()
+        links["mass"][-1] += 2 * jaws().mass
         links["lower"], links["upper"] = psm.lower, psm.upper
-        self._arm = (links, psm.base_in_camera, psm.model.tip_in_last_link)
-        self._servos = np.zeros(len(PSM_JOINTS), _SERVO)
-        gains = np.vstack([links["servo"], blade.servo, blade.servo])
-        self._servos["stiffness"], self._servos["damping"] = gains.T
-        self._servos["effort"] = [*links["effort"], blade.effort, blade.effort]
+        self._links, self._base, self._tip = links, psm.base_in_camera, psm.model.tip_in_last_link
+        self._time_step, self._blade = world.time_step, jaws()
+        posture = [*psm.model.working_posture, 0.0, 0.0]
+        inertia = np.diag(world.calculateMassMatrix(self.body, posture))
+        self._servos = _servos(links, inertia, lag, world.time_step)
         self._goals = self._servos["goal"]
+        self._load = Load()
         self._torque = np.zeros(len(PSM_JOINTS))
 
     def reset(self, pose: Array) -> None:
         self._goals[:] = 0.0
         self.move_to(pose)
+        self.rest_at(self._goals[:_FIRST_BLADE])
+
+    def rest_at(self, joints: Array) -> None:
+        """Put the six joints and their goals there, with the jaws open."""
+        self._goals[:_FIRST_BLADE] = joints
+        self.stop()
         self.open_to(jaws().opening)
         self.joints.place(self._goals)
         self.sense()
 
     def move_to(self, pose: Array) -> None:
-        self.setpoint = _set_goals(*self._arm, pose, self._servos)
+        """As near to `pose`, in the camera frame, as the joints' limits allow."""
+        self.setpoint = _aim_at(self._links, self._base, self._tip, pose, self._servos)
+
+    def move_joints_to(self, joints: Array) -> None:
+        """In place of `move_to`: the six joints' goals, taken as they are."""
+        _set_goals(joints, self._servos)
+
+    def stop(self) -> None:
+        """The goals stay where they are until the next move."""
+        self._servos["goal_speed"] = 0.0
 
     def open_to(self, jaw: float) -> None:
         """A negative goal squeezes."""
         self._goals[-2] = self._goals[-1] = jaw / 2
 
     def sense(self) -> None:
-        positions = self.joints.positions
-        self.pose, self.jaw = _pose(*self._arm, positions), positions[-2] + positions[-1]
+        self.pose, self.jaw = _pose_and_jaw(self._links, self._base, self._tip, self.joints.state)
 
     def bear(self, load: Load) -> None:
-        _set_loads(*self._arm, self.joints.positions, jaws().length, *load, self._servos)
+        """The tissue's load, until the next call."""
+        self._load = load
 
     def drive(self) -> None:
-        joints = self.joints
-        _servo_torques(self._servos, joints.positions, joints.speeds, self._torque)
-        joints.apply(self._torque)
+        state, load, torque = self.joints.state, self._load, self._torque
+        arm = (self._links, self._base, self._tip, self._blade.length)
+        _arm_torques(*arm, self._servos, state, load.force, torque)
+        _blade_torques(
+            self._servos, state, load.closing_torque, self._blade.inertia, self._time_step, torque
+        )
+        self.joints.apply(torque)
+
+
+def _servos(links: Links, inertia: Array, lag: tuple[float, ...], time_step: float) -> Links:
+    """A PD servo trails its goal by (damping − feedforward) / stiffness."""
+    servos, blade = np.zeros(len(PSM_JOINTS), _SERVO), jaws()
+    servos["stiffness"], servos["damping"] = np.vstack([links["servo"], *[blade.servo] * 2]).T
+    servos["effort"] = [*links["effort"], blade.effort, blade.effort]
+    arm = servos[:_FIRST_BLADE]
+    # Holding each goal for a tick delays it by half a tick already.
+    net_damping = arm["stiffness"] * (np.array(lag) - PERIOD / 2)
+    arm["damping"] = np.maximum(arm["damping"], net_damping)
+    arm["feedforward"] = arm["damping"] - net_damping
+    # Explicit dampers diverge on light joints. This inertia makes a step exact for one joint alone.
+    decay = servos["damping"] / inertia * time_step
+    servos["damper_inertia"] = inertia * (decay / -np.expm1(-decay) - 1)
+    return servos
 
 
 @kernel
-def _pose(links: Links, base: Array, tip: Array, positions: Numbers) -> Array:
-    return psm_pose(links, base, tip, np.array(positions))
+def _pose_and_jaw(links: Links, base: Array, tip: Array, state: Array) -> tuple[Array, float]:
+    return psm_pose(links, base, tip, state[POSITION]), state[POSITION, -2] + state[POSITION, -1]
 
 
 @kernel
-def _set_goals(links: Links, base: Array, tip: Array, pose: Array, servos: Links) -> Array:
-    """As near to `pose` as the limits allow. Returns the pose that the goals give."""
+def _aim_at(links: Links, base: Array, tip: Array, pose: Array, servos: Links) -> Array:
+    """Returns the pose that the goals give."""
     goals = psm_joints(links, compose(inverse(base), pose), servos[_ROLL]["goal"])
     for i in range(len(links)):
-        goals[i] = servos[i]["goal"] = min(max(goals[i], links[i]["lower"]), links[i]["upper"])
+        goals[i] = min(max(goals[i], links[i]["lower"]), links[i]["upper"])
+    _set_goals(goals, servos)
     return psm_pose(links, base, tip, goals)
 
 
 @kernel
-def _set_loads(
-    links: Links,
-    base: Array,
-    tip: Array,
-    positions: Numbers,
-    blade_length: float,
-    force: Vector,
-    closing_torque: float,
-    servos: Links,
-) -> None:
-    """The torques that carry the arm's weight, and those that the tissue exerts."""
-    poses = link_poses(links, np.array(positions))
-    weight = gravity_torque(links, poses, joint_twists(links, poses, linear(poses[-1])))
-    tool = compose(poses[-1], tip)
-    at_tips = joint_twists(links, poses, plus(linear(tool), times(axis(tool, 2), blade_length)))
-    force_in_base = rotate(conjugate(orientation(base)), force)
-    for i in range(len(servos)):
-        if i < _FIRST_BLADE:
-            servos[i]["weight"] = weight[i]
-            servos[i]["reaction"] = dot(linear(at_tips[i]), force_in_base)
-        else:
-            servos[i]["reaction"] = closing_torque
+def _set_goals(goals: Array, servos: Links) -> None:
+    for i in range(_FIRST_BLADE):
+        servos[i]["goal_speed"] = (goals[i] - servos[i]["goal"]) / PERIOD
+        servos[i]["goal"] = goals[i]
 
 
 @kernel
-def _servo_torques(servos: Links, positions: Numbers, speeds: Numbers, torque: Array) -> None:
-    for i in range(len(servos)):
+def _arm_torques(
+    links: Links,
+    base: Array,
+    tip: Array,
+    blade_length: float,
+    servos: Links,
+    state: Array,
+    force: Vector,
+    torque: Array,
+) -> None:
+    """Fills in the six joints' torques: the servos', and that of the tissue's force at the tips."""
+    poses = link_poses(links, state[MIDSTEP])
+    twists = joint_twists(links, poses, linear(poses[-1]))
+    weight, inertia = gravity_torque(links, poses, twists), mass_matrix(links, poses, twists)
+    tool = compose(poses[-1], tip)
+    at_tips = joint_twists(links, poses, plus(linear(tool), times(axis(tool, 2), blade_length)))
+    force_in_base = rotate(conjugate(orientation(base)), force)
+    reaction, net = np.empty(len(links)), np.empty(len(links))
+    for i in range(len(links)):
         servo = servos[i]
-        spring, effort = servo["stiffness"] * (servo["goal"] - positions[i]), servo["effort"]
-        damper = servo["damping"] * speeds[i]
-        if i < _FIRST_BLADE:
-            motor = servo["weight"] + spring - damper
-            torque[i] = min(max(motor, -effort), effort) + servo["reaction"]
-        else:
-            # Tissue between the blades is like friction: it opposes closing, and never opens them.
-            spring = min(max(spring, -effort), effort)
-            torque[i] = spring + min(servo["reaction"], max(-spring, 0.0)) - damper
+        spring = servo["stiffness"] * (servo["goal"] - state[MIDSTEP, i])
+        damper = servo["feedforward"] * servo["goal_speed"] - servo["damping"] * state[SPEED, i]
+        reaction[i] = dot(linear(at_tips[i]), force_in_base)
+        net[i] = spring + damper + reaction[i]
+        inertia[i, i] += servo["damper_inertia"]
+    acceleration = _solve(inertia, net)
+    for i in range(len(links)):
+        motor = weight[i] + net[i] - reaction[i] - servos[i]["damper_inertia"] * acceleration[i]
+        torque[i] = min(max(motor, -servos[i]["effort"]), servos[i]["effort"]) + reaction[i]
+
+
+@kernel
+def _solve(positive_definite: Array, right_side: Array) -> Array:
+    root, solution = inverse_of_lower(cholesky(positive_definite)), np.zeros(len(right_side))
+    for row in range(len(root)):
+        projection = dot(root[row], right_side)
+        for column in range(row + 1):
+            solution[column] += root[row, column] * projection
+    return solution
+
+
+@kernel
+def _blade_torques(
+    servos: Links, state: Array, resistance: float, inertia: float, time_step: float, torque: Array
+) -> None:
+    """Tissue between the blades is like friction: it opposes closing, and never opens them."""
+    next_jaw = 0.0
+    for i in range(_FIRST_BLADE, len(servos)):
+        servo, angle, speed = servos[i], state[MIDSTEP, i], state[SPEED, i]
+        spring = servo["stiffness"] * (servo["goal"] - angle)
+        spring = min(max(spring, -servo["effort"]), servo["effort"])
+        free = spring + min(resistance, max(-spring, 0.0)) - servo["damping"] * speed
+        torque[i] = free * inertia / (inertia + servo["damper_inertia"])
+        next_speed = speed + torque[i] / inertia * time_step
+        next_jaw += angle + next_speed * time_step
+    # The blades stop each other. Bullet's joint limits would only act once they had crossed.
+    for i in range(_FIRST_BLADE, len(servos)):
+        torque[i] += inertia * max(-next_jaw / 2, 0.0) / time_step**2

@@ -17,6 +17,7 @@ from vftwin.sim.pair import Pair
 from vftwin.task.layout import working_poses
 from vftwin.task.phantom import Phantom
 from vftwin.task.scene import Scene
+from vftwin.task.surface import Still, Tool
 from vftwin.task.tissue import Tissue
 
 _JITTER_STREAM = 0
@@ -38,9 +39,8 @@ class Twin(Backend):
         self.phantom = Phantom(scenario)
         self._steps_per_tick = scenario.simulation.physics_rate // RATE
         # The arms never touch each other in Bullet, so all stand at its origin, z up.
-        self._world = World()
+        self._world = World(1 / scenario.simulation.physics_rate)
         self._world.setGravity(0, 0, -GRAVITY)
-        self._world.setTimeStep(1 / scenario.simulation.physics_rate)
         # At the default threshold, a joint that friction should hold creeps by 1e-4 rad/s.
         self._world.setPhysicsEngineParameter(solverResidualThreshold=1e-13)
         self.pairs = {
@@ -55,7 +55,7 @@ class Twin(Backend):
         self.tissue = Tissue(self.scenario, self.phantom)
         self._random = np.random.default_rng([seed, _JITTER_STREAM])
         self._tick = 0
-        self._in_transit: deque[tuple[int, dict[str, Array]]] = deque()
+        self._in_transit: deque[tuple[float, dict[str, Array]]] = deque()
         for pair in self.pairs.values():
             pair.reset()
         self._observe()
@@ -70,8 +70,15 @@ class Twin(Backend):
             hands={side: pair.mtm.pose for side, pair in self.pairs.items()},
             following=self.pairs["right"].following,
             stretches=self.tissue.cut.stretches,
-            grasped=self.tissue.grasped_at is not None,
+            grasped=self.tissue.grasped,
+            line_shift=self.tissue.line_shift,
+            bridge=self.tissue.bridge,
         )
+
+    def still(self) -> Still:
+        psms = {side: pair.psm for side, pair in self.pairs.items()}
+        tools = {side: Tool(psm.pose.copy(), psm.jaw) for side, psm in psms.items()}
+        return Still(self._state.time, self.tissue.surface(), tools)
 
     def trace_values(self) -> dict[str, float]:
         values = {f"{side}_hand_force": pair.mtm.hand_force for side, pair in self.pairs.items()}
@@ -87,10 +94,10 @@ class Twin(Backend):
         return float(self.tissue.cut.covered)
 
     def score(self) -> float:
-        return self.tissue.cut.score()
+        return self.tissue.score()
 
     def figures(self) -> dict[str, Any]:
-        return {"completed": self.tissue.cut.completed, **self.tissue.cut.metrics()}
+        return self.tissue.figures()
 
     def cutting_interval(self) -> tuple[float, float] | None:
         start, end = self.tissue.cut.first_touch, self.tissue.cut.last_growth
@@ -104,12 +111,13 @@ class Twin(Backend):
         for side, pair in self.pairs.items():
             pair.take(hands.get(side), clutch)
         first = self._tick * self._steps_per_tick
-        self._in_transit.append((first + self._delay(), dict(wrenches)))
+        self._in_transit.append((self._arrival(first), dict(wrenches)))
         for step in range(first, first + self._steps_per_tick):
-            while self._in_transit and self._in_transit[0][0] <= step:
-                for side, wrench in self._in_transit.popleft()[1].items():
+            while self._in_transit and self._in_transit[0][0] < step + 1:
+                arrival, arrived = self._in_transit.popleft()
+                for side, wrench in arrived.items():
                     if self.pairs[side].following:
-                        self.pairs[side].mtm.command(wrench)
+                        self.pairs[side].mtm.command(wrench, arrival - step)
             for arm in self._arms:
                 arm.drive()
             self._world.stepSimulation()
@@ -123,17 +131,16 @@ class Twin(Backend):
     def close(self) -> None:
         self._world.close()
 
-    def _delay(self) -> int:
-        """In physics steps."""
+    def _arrival(self, sent: int) -> float:
+        """In physics steps. No wrench overtakes an earlier one."""
         settings = self.scenario.simulation
         jitter = self._random.uniform(0, settings.jitter) if settings.jitter else 0.0
-        return settings.latency_ticks * self._steps_per_tick + round(jitter * settings.physics_rate)
+        due = sent + settings.latency_ticks * self._steps_per_tick + jitter * settings.physics_rate
+        return max(due, self._in_transit[-1][0]) if self._in_transit else due
 
     def _observe(self) -> None:
         time = self._tick / RATE
-        if "left" in self.pairs:
-            gripper = self.pairs["left"].psm
-            gripper.bear(self.tissue.on_gripper(gripper.pose, gripper.jaw))
-        scissors = self.pairs["right"].psm
-        scissors.bear(self.tissue.on_scissors(time, scissors.pose, scissors.jaw))
+        tools = {side: (pair.psm.pose, pair.psm.jaw) for side, pair in self.pairs.items()}
+        for side, load in self.tissue.react(time, tools).items():
+            self.pairs[side].psm.bear(load)
         self._state = State(time, {side: pair.report() for side, pair in self.pairs.items()})

@@ -1,130 +1,24 @@
-"""The cut that has been made, and the paper's measures of it."""
+"""The cut that has been made, and the paper's measures of it, on the undeformed phantom."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+import shapely
 
+from vftwin._polylines import arc_lengths
 from vftwin._types import Array
-from vftwin.task.phantom import Phantom, Place
+from vftwin.task.phantom import Phantom
+from vftwin.task.slits import JOINING_GAP, Slits
 
-_TEARING_GAP = 0.0005  # A bridge of tissue this narrow does not hold.
-_CORRIDOR = 0.006  # A complete cut is this near the line, and ends this near both its ends.
-_OFFSET_COST, _DAMAGE_COST = 0.1, 0.02  # Of the score, per mm.
+Spans: TypeAlias = tuple[tuple[float, float], ...]
+
+_CORRIDOR = 0.006  # A complete cut is this near the line, and comes this near both its ends.
+_LEAST_COVER = 0.8
 
 COLUMNS = ("snip", "t", "right_mm", "away_mm", "along_mm", "across_mm")
-
-
-@dataclass
-class Snip:
-    """The track of the blades' crossing through the tissue, during one closing."""
-
-    places: list[Place] = field(default_factory=list)
-    points: list[Array] = field(default_factory=list)
-    angle_errors: list[float] = field(default_factory=list)
-    times: list[float] = field(default_factory=list)
-
-
-class Cut:
-    """Grows snip by snip.
-
-    Attributes:
-        stretches: The (start, end) along the line of each unbroken part, in order.
-    """
-
-    def __init__(self, phantom: Phantom) -> None:
-        self.phantom = phantom
-        self.snips: list[Snip] = []
-        self.stretches: tuple[tuple[float, float], ...] = ()
-        self.first_touch: float | None = None
-        self.last_growth: float | None = None
-        self._score: float | None = 0.0
-
-    def begin_snip(self) -> None:
-        self.snips.append(Snip())
-
-    def extend_snip(self, time: float, point: Array, angle_error: float) -> None:
-        snip, place = self.snips[-1], self.phantom.locate(point)
-        previous = snip.places[-1] if snip.places else place
-        self._score = None
-        snip.places.append(place)
-        snip.points.append(point + place.depth * self.phantom.normal_at(point))
-        snip.angle_errors.append(angle_error)
-        snip.times.append(time)
-        # On a closed line, a step across the seam is short though its two `along` are far apart.
-        if abs(place.across) <= _CORRIDOR and abs(place.along - previous.along) <= _CORRIDOR:
-            span = (min(previous.along, place.along), max(previous.along, place.along))
-            stretches = _merged([*self.stretches, span], _TEARING_GAP)
-            if stretches != self.stretches:
-                self.stretches, self.last_growth = stretches, time
-
-    @property
-    def completed(self) -> bool:
-        end = self.phantom.length - _CORRIDOR
-        return any(first <= _CORRIDOR and last >= end for first, last in self.stretches)
-
-    @property
-    def covered(self) -> float:
-        """The share of the marked line that is cut."""
-        length = self.phantom.length
-        return sum(max(min(b, length) - max(a, 0.0), 0.0) for a, b in self.stretches) / length
-
-    def metrics(self) -> dict[str, float | None]:
-        """All null without a cut. A signed error is positive where the cut is too long."""
-        if not self.snips:
-            return dict.fromkeys(METRICS)
-        along, across, depth = np.array([p for snip in self.snips for p in snip.places]).T
-        start_error, end_error = -along.min(), along.max() - self.phantom.length
-        angles = np.concatenate([snip.angle_errors for snip in self.snips])
-        time = None
-        if self.completed and self.last_growth is not None and self.first_touch is not None:
-            time = self.last_growth - self.first_touch
-        values = (
-            np.abs(across).max() * 1e3,
-            (abs(start_error) + abs(end_error)) / 2 * 1e3,
-            time,
-            start_error * 1e3,
-            end_error * 1e3,
-            across.mean() * 1e3,
-            depth.max() * 1e3,
-            self._length_below(self.phantom.layer_depths[0]) * 1e3,
-            math.degrees(np.sqrt(np.mean(angles**2))),
-        )
-        return {k: None if v is None else float(v) for k, v in zip(METRICS, values, strict=True)}
-
-    def score(self) -> float:
-        """The share of the line that is cut, less the costs of straying and of damage."""
-        if self._score is None:
-            figures = {name: value or 0.0 for name, value in self.metrics().items()}
-            overrun = sum(max(figures[f"cut_{end}_error_mm"], 0.0) for end in ("start", "end"))
-            self._score = (
-                float(self.covered)
-                - _OFFSET_COST * figures["cut_offset_mm"]
-                - _DAMAGE_COST * (overrun + figures["deep_cut_mm"])
-            )
-        return self._score
-
-    def table(self) -> dict[str, Array]:
-        """The `COLUMNS`: a row for each point, and a polyline for each snip, counted from 1."""
-        centre, right_and_away = self.phantom.centre, self.phantom.axes[:2]
-        rows = [
-            (number, time, *right_and_away @ (point - centre) * 1e3, along * 1e3, across * 1e3)
-            for number, snip in enumerate(self.snips, 1)
-            for time, point, (along, across, _) in zip(
-                snip.times, snip.points, snip.places, strict=True
-            )
-        ]
-        return dict(zip(COLUMNS, np.reshape(rows, (-1, len(COLUMNS))).T, strict=True))
-
-    def _length_below(self, depth: float) -> float:
-        spans = []
-        for snip in self.snips:
-            if deep := [place.along for place in snip.places if place.depth > depth]:
-                spans.append((min(deep), max(deep)))
-        return sum(end - start for start, end in _merged(spans, 0.0))
-
-
 METRICS = (
     "cut_offset_mm",
     "cut_length_error_mm",
@@ -138,10 +32,159 @@ METRICS = (
 )
 
 
-def _merged(spans: Sequence[tuple[float, float]], gap: float) -> tuple[tuple[float, float], ...]:
+class Snip(NamedTuple):
+    """Where the material parted during one closing of the blades. An entry for each point."""
+
+    times: Array
+    points: Array  # (N, 2), right of and beyond the centre.
+    depths: Array  # Of the edges' crossing, below the surface.
+    angle_errors: Array
+    along: Array
+    across: Array
+
+
+class Cut:
+    """Grows snip by snip.
+
+    Attributes:
+        stretches: The (start, end) along the line of each unbroken part, in order.
+        covered: The share of the marked line that is cut.
+        connected_cover: The share of it that the best single piece covers.
+        stray: The length of all other pieces.
+        completed: Whether one piece runs the length of the line or, if that is closed, frees it.
+        bridge: The ends of the narrowest tissue that keeps the cut from being one, or None.
+    """
+
+    def __init__(self, phantom: Phantom) -> None:
+        self.phantom = phantom
+        self.snips: list[Snip] = []
+        self.slits = Slits()
+        self.stretches: Spans = ()
+        self.covered = self.connected_cover = self.stray = 0.0
+        self.completed = False
+        self.bridge: Array | None = None
+        self.first_touch: float | None = None
+        self.last_growth: float | None = None
+        self._spans: list[Spans] = []
+        self._metrics: dict[str, float | None] | None = None
+
+    def add(self, times: Array, points: Array, depths: Array, angle_errors: Array) -> None:
+        """A finished snip. A bridge of tissue that it leaves too narrow tears."""
+        self._append(times, points, depths, angle_errors)
+        new = [points]
+        if (torn := self.slits.bridge_too_narrow(points)) is not None:
+            torn = np.linspace(*torn, 6)
+            self._append(np.full(6, times[-1]), torn, np.zeros(6), np.full(6, angle_errors[-1]))
+            new.append(torn[[0, -1]])
+        self.slits = Slits([*self.slits.lines, *new])
+        before = (self.stretches, self.completed)
+        self._measure_pieces()
+        if (self.stretches, self.completed) != before:
+            self.last_growth = float(times[-1])
+        self._metrics = None
+
+    def metrics(self) -> dict[str, float | None]:
+        """All null without a cut. A signed error is positive where the cut is too long."""
+        if self._metrics is None:
+            self._metrics = self._measured() if self.snips else dict.fromkeys(METRICS)
+        return self._metrics
+
+    def table(self) -> dict[str, Array]:
+        """The `COLUMNS`: a row for each point, and a polyline for each snip, counted from 1."""
+        rows = [
+            np.column_stack(
+                [
+                    np.full(len(s.times), number),
+                    s.times,
+                    *np.array([*s.points.T, s.along, s.across]) * 1e3,
+                ]
+            )
+            for number, s in enumerate(self.snips, 1)
+        ]
+        return dict(zip(COLUMNS, np.vstack([np.empty((0, len(COLUMNS))), *rows]).T, strict=True))
+
+    def _append(self, times: Array, points: Array, depths: Array, angle_errors: Array) -> None:
+        phantom = self.phantom
+        along, across, _ = np.array([phantom.locate(p) for p in phantom.surface_point(points)]).T
+        self.snips.append(Snip(times, points, depths, angle_errors, along, across))
+        self._spans.append(self._spans_of(along, np.abs(across) <= _CORRIDOR))
+
+    def _spans_of(self, along: Array, counts: Array) -> Spans:
+        spans, length = [], self.phantom.length
+        for (a, first_counts), (b, counts_too) in pairwise(
+            zip(along.tolist(), counts, strict=True)
+        ):
+            low, high = sorted((a, b))
+            if not (first_counts and counts_too):
+                continue
+            if high - low <= _CORRIDOR:
+                spans.append((low, high))
+            elif self.phantom.closed and low + length - high <= _CORRIDOR:  # Across the seam.
+                spans += [(0.0, low), (high, length)]
+        return _merged(spans)
+
+    def _measure_pieces(self) -> None:
+        phantom = self.phantom
+        starts = np.array([snip.points[0] for snip in self.snips])
+        ends = shapely.points(phantom.line_material[[0, -1]])
+        stretches: list[tuple[float, float]] = []
+        lengths = np.array([arc_lengths(snip.points)[-1] for snip in self.snips])
+        self.completed, self.connected_cover, self.stray = False, 0.0, lengths.sum()
+        for piece in self.slits.pieces:
+            own = np.flatnonzero(shapely.contains_xy(piece, *starts.T))
+            spans = _merged(span for index in own for span in self._spans[index])
+            cover = self._share(spans)
+            if cover >= _LEAST_COVER and not self.completed:
+                reaches = shapely.distance(piece, ends).max() + JOINING_GAP / 2 <= _CORRIDOR
+                free = phantom.closed and Slits.free(piece, phantom.line_material)
+                self.completed = bool(free if phantom.closed else reaches)
+            stretches += spans
+            if cover > self.connected_cover:
+                self.connected_cover, self.stray = cover, lengths.sum() - lengths[own].sum()
+        self.stretches = tuple(sorted(stretches))
+        self.covered = self._share(_merged(stretches))
+        self.bridge = self.slits.narrowest_bridge(phantom.line_material if phantom.closed else None)
+
+    def _share(self, spans: Sequence[tuple[float, float]]) -> float:
+        length = self.phantom.length
+        return sum(max(min(b, length) - max(a, 0.0), 0.0) for a, b in spans) / length
+
+    def _measured(self) -> dict[str, float | None]:
+        phantom = self.phantom
+        _, _, depths, angles, along, across = map(np.concatenate, zip(*self.snips, strict=True))
+        if phantom.closed:
+            start_error, end_error = 0.0, (min(self.covered, 1.0) - 1) * phantom.length
+            length_error = abs(end_error)
+        else:
+            start_error, end_error = -along.min(), along.max() - phantom.length
+            length_error = (abs(start_error) + abs(end_error)) / 2
+        time = None
+        if self.completed and self.last_growth is not None and self.first_touch is not None:
+            time = self.last_growth - self.first_touch
+        too_deep = _merged(
+            span
+            for snip in self.snips
+            if snip.depths.max() > phantom.layer_depths[0]
+            for span in self._spans_of(snip.along, snip.depths > phantom.layer_depths[0])
+        )
+        values = (
+            np.abs(across).max() * 1e3,
+            length_error * 1e3,
+            time,
+            start_error * 1e3,
+            end_error * 1e3,
+            across.mean() * 1e3,
+            depths.max() * 1e3,
+            sum(end - start for start, end in too_deep) * 1e3,
+            math.degrees(np.sqrt(np.mean(angles**2))),
+        )
+        return {k: None if v is None else float(v) for k, v in zip(METRICS, values, strict=True)}
+
+
+def _merged(spans: Iterable[tuple[float, float]]) -> Spans:
     merged: list[tuple[float, float]] = []
     for start, end in sorted(spans):
-        if merged and start <= merged[-1][1] + gap:
+        if merged and start <= merged[-1][1] + JOINING_GAP:
             merged[-1] = (merged[-1][0], max(merged[-1][1], end))
         else:
             merged.append((start, end))

@@ -1,5 +1,7 @@
 """The poses that a scenario implies: where the tools start, and its own via points."""
 
+from typing import Any
+
 import numpy as np
 
 from vftwin._errors import InputError
@@ -12,10 +14,21 @@ from vftwin.scenario.schema import Scenario
 from vftwin.task.phantom import Phantom, blade_point
 
 
-def cutting_pose(phantom: Phantom, along: float, across: float = 0.0, up: float = 0.0) -> Array:
-    """The right PSM's pose, in the camera frame, for a snip that ends at `along`."""
+def cutting_pose(
+    phantom: Phantom, distance: float, across: float = 0.0, up: float = 0.0, leg: int = 0
+) -> Array:
+    """The right PSM's pose, in the camera frame, for a snip that ends that far along a leg."""
     in_line_frame = phantom.scissors_in_line_frame(across, phantom.cutting_depth - up)
-    return compose(phantom.line_frame(along), in_line_frame)
+    return compose(phantom.legs[leg].frame(distance), in_line_frame)
+
+
+def shift_at(phantom: Phantom, line_shift: Array, along: float) -> Array:
+    """How far the marked line has moved there, from a `Scene.line_shift`; in the camera frame."""
+    share = along / phantom.length
+    position = (share % 1 if phantom.closed else min(max(share, 0.0), 1.0)) * (len(line_shift) - 1)
+    i = min(int(position), len(line_shift) - 2)
+    shift = line_shift[i] + (position - i) * (line_shift[i + 1] - line_shift[i])
+    return shift @ phantom.axes[:2]
 
 
 def grasping_pose(tips: Array) -> Array:
@@ -30,12 +43,9 @@ def grasping_pose(tips: Array) -> Array:
 def working_poses(scenario: Scenario, phantom: Phantom) -> dict[str, tuple[Array, Array]]:
     """For each tool: the pose that it starts in, and the middle of its work."""
     height = scenario.tool.start_height_mm * 1e-3
-    poses = {
-        "right": (
-            cutting_pose(phantom, phantom.snip_length, up=height),
-            cutting_pose(phantom, phantom.length / 2),
-        )
-    }
+    middles = [cutting_pose(phantom, leg.length / 2, leg=i) for i, leg in enumerate(phantom.legs)]
+    middle = np.concatenate([np.mean(middles, axis=0)[:3], middles[0][3:]])
+    poses = {"right": (cutting_pose(phantom, phantom.snip_length, up=height), middle)}
     if scenario.grasp:
         point = phantom.surface_point(np.array(scenario.grasp.point_mm) * 1e-3)
         above = point + max(height, 0.005) * phantom.normal_at(point)
@@ -43,9 +53,10 @@ def working_poses(scenario: Scenario, phantom: Phantom) -> dict[str, tuple[Array
     return poses
 
 
-def via_places(scenario: Scenario, phantom: Phantom) -> Array:
-    """Where along the line poses are marked: from the first snip's end to the last one's."""
-    return np.linspace(phantom.snip_length, phantom.length, scenario.fixture.via_points)
+def via_places(scenario: Scenario, phantom: Phantom, start: float, end: float) -> Array:
+    """Where along a leg poses are marked: from the first snip's end to the last one's."""
+    first = min(start + phantom.snip_length, (start + end) / 2)
+    return np.linspace(first, end, scenario.fixture.via_points)
 
 
 def own_via_points(scenario: Scenario, phantom: Phantom) -> ViaPoints:
@@ -53,7 +64,9 @@ def own_via_points(scenario: Scenario, phantom: Phantom) -> ViaPoints:
     settings = scenario.fixture
     along, across, up = np.array(settings.offset_mm) * 1e-3
     in_camera = [
-        cutting_pose(phantom, s + along, across, up) for s in via_places(scenario, phantom)
+        cutting_pose(phantom, distance + along, across, up, index)
+        for index, leg in enumerate(phantom.legs)
+        for distance in via_places(scenario, phantom, 0.0, leg.length)
     ]
     poses = np.array([compose(scenario.camera_in_frame, pose) for pose in in_camera])
     return ViaPoints(
@@ -63,6 +76,24 @@ def own_via_points(scenario: Scenario, phantom: Phantom) -> ViaPoints:
         sigma_rot=settings.sigma_rot,
         frame=scenario.frame,
     )
+
+
+def split_into_legs(via: ViaPoints, legs: int) -> list[ViaPoints]:
+    """As many points for each leg, in the order in which `teach` marks them."""
+    if len(via) % legs or len(via) < 2 * legs:
+        raise InputError(
+            f"{via.where(len(via) - 1)}: this line is cut in {legs} legs, so it takes the same "
+            f"number of via points on each, at least two; found {len(via)} in all"
+        )
+
+    def part(rows: Array) -> ViaPoints:
+        columns = (via.position, via.quaternion_xyzw, via.times, via.sigma_pos, via.sigma_rot)
+        covariance = None if via.covariance is None else via.covariance[rows]
+        given: list[Any] = [None if column is None else column[rows] for column in columns]
+        places = [via.where(row) for row in rows]
+        return ViaPoints(*given, frame=via.frame, covariance=covariance, places=places)  # type: ignore[misc]
+
+    return [part(rows) for rows in np.split(np.arange(len(via)), legs)]
 
 
 def fit_for(scenario: Scenario, via_points: ViaPoints) -> Fixture:

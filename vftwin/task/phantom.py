@@ -4,17 +4,19 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
 from vftwin._jit import kernel
-from vftwin._polylines import arc_lengths
-from vftwin._poses import displaced, displacement
+from vftwin._polylines import arc_lengths, resampled
+from vftwin._poses import compose
 from vftwin._types import Array
 from vftwin._vectors import Vector, axis, cross, dot, linear, minus, norm, plus, times
 from vftwin.robots.frames import ROOM_IN_DISPLAY
+from vftwin.robots.psm import Psm
 from vftwin.robots.table import jaws
+from vftwin.scenario.line import is_closed, smooth_parts
 from vftwin.scenario.schema import Scenario
+from vftwin.task.legs import Leg, plan_legs
 
 _LINE_SPACING = 0.0005
 # The rows of a phantom's shape, for compiled code. The extent is half its size, then its curvature.
@@ -29,8 +31,30 @@ class Place(NamedTuple):
     depth: float  # Below the surface.
 
 
+class Contact(NamedTuple):
+    """How a tool meets the undeformed surface. Pairs are right and away, on the table."""
+
+    tips: Array  # The point of the surface that is nearest them.
+    ahead: Array  # The unit vector in which the blades point.
+    run: float  # How far ahead a metre along the blades leads.
+    depth: float
+    descent: float  # The sine of the blades' angle into the surface.
+    lean: float  # The sine of their plane's angle from the upright.
+    normal: Vector
+    is_over: bool  # Whether the tips are over the phantom, and not beside it.
+
+
 class Phantom:
-    """A flat or domed slab that lies level in the room."""
+    """A flat or domed slab that lies level in the room, before any tool has touched it.
+
+    Attributes:
+        line: (N, 3) points of the marked line. A line that the wrist can only cut from its last
+            mark to its first runs that way here.
+        line_material: The same as (N, 2) positions right of and beyond the centre.
+        arc: How far along the line each point is.
+        legs: The parts in which it is cut, in order.
+        easiest_heading: Level, and away from the right arm: where its wrist bends least.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         settings = scenario.phantom
@@ -45,15 +69,12 @@ class Phantom:
         # The stretch of blade that is inside the tissue, measured along the line.
         self.snip_length = self.cutting_depth / math.tan(self._tilt)
 
-        self.line = self._evenly_spaced(np.array(scenario.line_mm) * 1e-3)
-        self.line_material = (self.line - self.centre) @ self.axes[:2].T
-        self.length = float(arc_lengths(self.line)[-1])
-        tangents = np.gradient(self.line, axis=0, edge_order=2)
-        normals = np.array([self.normal_at(point) for point in self.line])
-        lefts = np.cross(normals, tangents)
-        lefts /= np.linalg.norm(lefts, axis=1, keepdims=True)
-        turns = Rotation.from_matrix(np.stack([np.cross(lefts, normals), lefts, normals], axis=2))
-        self._line_frames = np.ascontiguousarray(np.hstack([self.line, turns.as_quat()]))
+        marks = np.array(scenario.line_mm) * 1e-3
+        self.closed = is_closed(marks)
+        curves = smooth_parts(marks, scenario.corners)
+        self._lay_out(curves)
+        if not self.closed and all(leg.sense < 0 for leg in self.legs):
+            self._lay_out([curve[::-1] for curve in reversed(curves)])
 
     def surface_point(self, right_away: Array) -> Array:
         """The points of the surface above or below (..., 2) positions on the table."""
@@ -68,21 +89,41 @@ class Phantom:
         """How far below the surface the point is; −inf beside the phantom."""
         return _depth_and_normal(self._shape, linear(point))[0]
 
-    def at_blade(self, tool: Array, distance: float) -> tuple[float, Vector]:
-        """The depth and the normal at a `blade_point`."""
-        return _at_blade(self._shape, tool, distance)
+    def on_table(self, point: Array) -> Array:
+        """Right of and beyond the centre, for (..., 3) points."""
+        return (point - self.centre) @ self.axes[:2].T
+
+    def contact(self, tool: Array) -> Contact:
+        return Contact(*_contact(self._shape, tool, jaws().length))
 
     def locate(self, point: Array) -> Place:
-        return Place(*_locate(self._shape, self.line, self.length, point))
+        along, across, depth = _locate(self._shape, self.line, self.arc, point)
+        return Place(along % self.length if self.closed else along, across, depth)
 
     def away_from_line(self, point: Array) -> Array:
         """The unit vector from the line's nearest point toward `point`."""
         offset = point - self.line[np.linalg.norm(self.line - point, axis=1).argmin()]
         return offset / max(norm(offset), 1e-9)
 
+    def distance_in(self, leg: Leg, along: float) -> float:
+        """From the leg's start to that place on the line, in the direction of cutting."""
+        distance = leg.sense * (along - leg.start)
+        if self.closed:
+            distance -= self.length * round((distance - leg.length / 2) / self.length)
+        return distance
+
+    def frames_near(self, along: float, margin: float) -> list[Array]:
+        """The `line_frame` there of each leg that comes within `margin` of that place."""
+        distances = [(leg, self.distance_in(leg, along)) for leg in self.legs]
+        return [leg.frame(s) for leg, s in distances if -margin <= s <= leg.length + margin]
+
     def line_frame(self, along: float) -> Array:
-        """A pose on the line, with x along it, y to its left and z out of the tissue."""
-        return _frame_at(self._line_frames, along / self.length)
+        """A pose on the line, with x as it is cut there, y to the left and z out of the tissue."""
+        leg = min(
+            self.legs,
+            key=lambda leg: abs(self.distance_in(leg, along) - leg.length / 2) - leg.length / 2,
+        )
+        return leg.frame(self.distance_in(leg, along))
 
     def scissors_in_line_frame(self, across: float, depth: float) -> Array:
         """The PSM's pose for tips at that place: blades upright, pointing ahead and down."""
@@ -91,16 +132,34 @@ class Phantom:
         turn = Rotation.from_matrix(np.column_stack([(0, 1, 0), (sin, 0, cos), blades]))
         return np.array([*((0.0, across, -depth) - jaws().length * blades), *turn.as_quat()])
 
-    def _evenly_spaced(self, marks: Array) -> Array:
-        chords = arc_lengths(marks)
-        curve, dense = CubicSpline(chords, marks), np.linspace(0, chords[-1], 4000)
+    def _lay_out(self, curves: list[Array]) -> None:
+        parts: list[Leg] = []
+        for curve in curves:
+            dense = self.surface_point(curve)
+            points = resampled(dense, max(math.ceil(arc_lengths(dense)[-1] / _LINE_SPACING), 2) + 1)
+            start = parts[-1].start + parts[-1].length if parts else 0.0
+            parts.append(Leg(start, float(arc_lengths(points)[-1]), 1, self._frames(points)))
+        self.line = np.vstack([parts[0].frames[:1, :3], *(part.frames[1:, :3] for part in parts)])
+        self.line_material, self.arc = self.on_table(self.line), arc_lengths(self.line)
+        self.length = float(self.arc[-1])
 
-        def on_surface(parameters: Array) -> Array:
-            return self.surface_point(np.clip(curve(parameters), -self.half_size, self.half_size))
+        psm, held = Psm("right"), self.scissors_in_line_frame(0.0, self.cutting_depth)
 
-        arc = arc_lengths(on_surface(dense))
-        even = np.linspace(0, arc[-1], math.ceil(arc[-1] / _LINE_SPACING) + 1)
-        return on_surface(np.interp(even, arc, dense))
+        def can_reach(frame: Array) -> bool:
+            pose = compose(frame, held)
+            return psm.why_unreachable(pose[:3], pose[3:]) is None
+
+        shaft = self.on_table(self.line.mean(axis=0)) - self.on_table(psm.base_in_camera[:3])
+        self.easiest_heading = shaft @ self.axes[:2]
+        is_loop = self.closed and len(parts) == 1
+        self.legs = plan_legs(parts, is_loop, can_reach, self.easiest_heading)
+
+    def _frames(self, points: Array) -> Array:
+        normals = np.array([self.normal_at(point) for point in points])
+        lefts = np.cross(normals, np.gradient(points, axis=0, edge_order=2))
+        lefts /= np.linalg.norm(lefts, axis=1, keepdims=True)
+        turns = Rotation.from_matrix(np.stack([np.cross(lefts, normals), lefts, normals], axis=2))
+        return np.hstack([points, turns.as_quat()])
 
 
 @kernel
@@ -133,12 +192,26 @@ def _depth_and_normal(shape: Array, point: Vector) -> tuple[float, Vector]:
 
 
 @kernel
-def _at_blade(shape: Array, tool: Array, distance: float) -> tuple[float, Vector]:
-    return _depth_and_normal(shape, linear(blade_point(tool, distance)))
+def _contact(
+    shape: Array, tool: Array, blade: float
+) -> tuple[Array, Array, float, float, float, float, Vector, bool]:
+    tips, ahead = linear(blade_point(tool, blade)), axis(tool, 2)
+    height, normal = _height_and_normal(shape, tips)
+    foot = minus(minus(tips, times(normal, height)), linear(shape[_CENTRE]))
+    descent = -dot(ahead, normal)
+    level = plus(ahead, times(normal, descent))
+    right, away = linear(shape[_RIGHT]), linear(shape[_AWAY])
+    on_table, heading = np.empty(2), np.empty(2)
+    on_table[0], on_table[1] = dot(foot, right), dot(foot, away)
+    run = math.hypot(dot(level, right), dot(level, away))
+    heading[0], heading[1] = dot(level, right) / run, dot(level, away) / run
+    lean = abs(dot(axis(tool, 0), normal)) / max(norm(level), 1e-9)
+    is_over = abs(on_table[0]) <= shape[_EXTENT, 0] and abs(on_table[1]) <= shape[_EXTENT, 1]
+    return on_table, heading, run, -height, descent, lean, normal, is_over
 
 
 @kernel
-def _locate(shape: Array, line: Array, length: float, point: Array) -> tuple[float, float, float]:
+def _locate(shape: Array, line: Array, arc: Array, point: Array) -> tuple[float, float, float]:
     height, normal = _height_and_normal(shape, linear(point))
     on_surface = minus(linear(point), times(normal, height))
     segments = len(line) - 1
@@ -151,11 +224,5 @@ def _locate(shape: Array, line: Array, length: float, point: Array) -> tuple[flo
     segment, offset = minus(linear(line[nearest + 1]), start), minus(on_surface, start)
     share = dot(offset, segment) / dot(segment, segment)
     left = cross(normal, segment)
-    return (nearest + share) * length / segments, dot(offset, left) / norm(left), -height
-
-
-@kernel
-def _frame_at(frames: Array, progress: float) -> Array:
-    position = progress * (len(frames) - 1)
-    i = min(max(math.floor(position), 0), len(frames) - 2)
-    return displaced(frames[i], displacement(frames[i], frames[i + 1]) * (position - i))
+    along = arc[nearest] + share * (arc[nearest + 1] - arc[nearest])
+    return along, dot(offset, left) / norm(left), -height

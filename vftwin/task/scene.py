@@ -16,6 +16,10 @@ class Scene(NamedTuple):
         following: Whether the tools follow the hands.
         stretches: The (start, end) along the line of each unbroken part of the cut.
         grasped: Whether the left gripper holds the tissue.
+        line_shift: (N, 2) metres right and away: how far the marked line has moved with the
+            sheet, at even steps from its start to its end.
+        bridge: (2, 2) metres right of and beyond the phantom's centre: the ends of the narrowest
+            tissue that keeps the cut from being one, or a closed line's piece from coming free.
     """
 
     time: float
@@ -24,3 +28,5 @@ class Scene(NamedTuple):
     following: bool
     stretches: tuple[tuple[float, float], ...]
     grasped: bool
+    line_shift: Array
+    bridge: Array | None

@@ -1,5 +1,6 @@
-"""The shape of the phantom's top layer at one moment."""
+"""The shape of the phantom's top layer at one moment, and the tools over it."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,21 @@ class Surface(NamedTuple):
     points: Array
     triangles: NDArray[np.intp]
     lips: tuple[NDArray[np.intp], ...] = ()
+
+
+class Tool(NamedTuple):
+    """A PSM's pose in the camera frame, at the hinge of its jaws, and their opening in rad."""
+
+    pose: Array
+    jaw: float
+
+
+class Still(NamedTuple):
+    """All that the endoscope sees at one moment. `time` is in s, and `tools` are by side."""
+
+    time: float
+    surface: Surface
+    tools: Mapping[str, Tool]
 
 
 def untouched_surface(phantom: Phantom) -> Surface:

@@ -1,22 +1,31 @@
-"""How the tissue answers the tools: it pushes back, resists the blades, stretches and parts."""
+"""The phantom during one run: how it answers the tools, and what they have done to it."""
 
-import math
-from bisect import bisect_left
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
-from vftwin._poses import compose, displacement
+from vftwin._jit import kernel
 from vftwin._types import Array
-from vftwin._vectors import Vector, dot, linear, norm, times
-from vftwin.robots.table import jaws
+from vftwin._vectors import Vector, linear, minus, plus, times
+from vftwin.control.state import RATE
 from vftwin.scenario.schema import Scenario
-from vftwin.task.cut import Cut
-from vftwin.task.phantom import Phantom, blade_point
-from vftwin.task.surface import Surface, untouched_surface
+from vftwin.task.clearance import tool_clearance
+from vftwin.task.cut import METRICS, Cut
+from vftwin.task.gripper import Gripper
+from vftwin.task.layer import BLADE, GRIPPER, Layer
+from vftwin.task.material import material_of
+from vftwin.task.mesher import SurfaceMesher
+from vftwin.task.phantom import Contact, Phantom
+from vftwin.task.scissors import Scissors
+from vftwin.task.surface import Surface
 
-_OPEN_CROSSING = 0.3  # Where the edges of fully open scissors cross, as a share of the blade.
-_LEAST_CLOSING = 2e-4  # Slower than this, in rad a tick, the blades are only being held.
-_GRIP_ANGLE, _RELEASE_ANGLE = math.radians(3), math.radians(10)
-_GRIP_HEIGHT = 0.0005
+_TISSUE_FIGURES = ("cut_pieces", "gape_mm", "line_shift_mm", "tip_depth_mm", "damage_mm")
+FIGURES = ("completed", *METRICS, *_TISSUE_FIGURES, "tool_contacts")
+
+_BACKING_STIFFNESS, _BACKING_DAMPING = 8000.0, 150.0  # Of what the phantom lies on: N/m, N s/m.
+_APART = 0.0005  # Tools must part this far before they can touch a second time.
+_OFFSET_COST, _DAMAGE_COST = 0.1, 0.02  # Of the score, per mm.
+_CONTACT_COST = 0.05
+_SHIFT_STRIDE = 10  # Ticks between two looks at the whole line.
 
 
 class Load(NamedTuple):
@@ -26,95 +35,116 @@ class Load(NamedTuple):
     closing_torque: float = 0.0  # What each blade must overcome to close further.
 
 
-class _Crossing(NamedTuple):
-    """Where the scissors' edges cross: `reach` from the hinge, and `depth` below the surface."""
-
-    tool: Array
-    jaw: float
-    reach: float
-    depth: float
-
-
 class Tissue:
-    """The phantom during one run. Call `on_scissors` and `on_gripper` once a tick."""
+    """Call `react` once a tick.
+
+    Attributes:
+        tip_depth: Of the scissors, below the undeformed surface.
+        tension: The gripper's pull away from the line, N.
+        line_shift, bridge: As in a `Scene`.
+    """
 
     def __init__(self, scenario: Scenario, phantom: Phantom) -> None:
+        self._phantom, self._settings = phantom, scenario.phantom
+        self.material = material_of(scenario, phantom)
         self.cut = Cut(phantom)
-        self.tension = 0.0
-        self.tip_depth = 0.0
-        self.grasped_at: Array | None = None
-        self._phantom = phantom
-        self._settings, self._grasp = scenario.phantom, scenario.grasp
-        self._ideal_scissors = phantom.scissors_in_line_frame(0.0, phantom.cutting_depth)
-        self._last_crossing: _Crossing | None = None
-        self._snipping = False
-        self._gripper_was_open = False
+        self._layer = Layer(phantom, self.material, scenario.simulation.slit_element_mm * 1e-3)
+        self._scissors = Scissors(phantom, self._layer, self.cut)
+        self._gripper = Gripper(phantom, self._layer)
+        self._mesher = SurfaceMesher(phantom)
+        self._dents: dict[str, tuple[Array, float]] = {}
+        self._sunk = dict.fromkeys(scenario.sides, 0.0)  # Into the backing.
+        self.tip_depth = self.tension = 0.0
+        self.line_shift = self._layer.line_shift()
+        self.bridge: Array | None = None
+        self._deepest = self._largest_shift = 0.0
+        self._contacts, self._touching, self._ticks = 0, False, 0
+
+    @property
+    def grasped(self) -> bool:
+        return self._gripper.grasped
+
+    def react(self, time: float, tools: Mapping[str, tuple[Array, float]]) -> dict[str, Load]:
+        """The load on each tool, from its pose in the camera frame and its jaws' angle."""
+        layer, (scissors, jaw) = self._layer, tools["right"]
+        contacts = {side: self._phantom.contact(pose) for side, (pose, _) in tools.items()}
+        if "left" in tools:
+            self._gripper.update(contacts["left"], tools["left"][1])
+            self._count_contacts(tool_clearance(scissors, tools["left"][0]))
+        slack = self.material.slack_under(self.tension)
+        lever = self._scissors.update(time, scissors, contacts["right"], jaw, slack)
+
+        push = self._push("right", contacts["right"], layer.forces[BLADE], False)
+        loads = {"right": Load(push, self._settings.cutting_force * lever)}
+        if "left" in tools:
+            self.tension = self._gripper.tension
+            push = self._push("left", contacts["left"], layer.forces[GRIPPER], self.grasped)
+            loads["left"] = Load(push)
+        self.tip_depth = max(self._dents["right"][1], 0.0)
+        if self.tip_depth and self.cut.first_touch is None:
+            self.cut.first_touch = time
+        self._ticks += 1
+        if self._ticks % _SHIFT_STRIDE == 0:
+            self._follow_the_line()
+        return loads
 
     def surface(self) -> Surface:
         """The top layer as it is now."""
-        return untouched_surface(self._phantom)
+        return self._mesher.surface(self._layer, list(self._dents.values()))
 
-    def on_scissors(self, time: float, tool: Array, jaw: float) -> Load:
-        """Cuts where the edges' crossing, which runs to the tips as they close, is inside it."""
-        phantom, blade = self._phantom, jaws().length
-        tip_depth, normal = phantom.at_blade(tool, blade)
-        self.tip_depth = max(tip_depth, 0.0)
-        if tip_depth <= 0:
-            self._last_crossing, self._snipping = None, False
-            return Load()
-        if self.cut.first_touch is None:
-            self.cut.first_touch = time
+    def figures(self) -> dict[str, Any]:
+        """By the names in `FIGURES`."""
+        lengths = (self._layer.gape(), self._largest_shift, self._deepest, self._damage)
+        own = (len(self.cut.slits.pieces), *(length * 1e3 for length in lengths), self._contacts)
+        values = (self.cut.completed, *self.cut.metrics().values(), *own)
+        return dict(zip(FIGURES, values, strict=True))
 
-        # Squeezed blades rattle in their stops, which must not count as closing further.
-        jaw = min(max(jaw, 0.0), jaws().opening)
-        reach = blade * (1 - (1 - _OPEN_CROSSING) * jaw / jaws().opening)
-        depth, _ = phantom.at_blade(tool, reach)
-        crossing = _Crossing(tool, jaw, reach, depth)
-        last, self._last_crossing = self._last_crossing, crossing
-        inside = 0 < depth <= phantom.layer_depths[-1]
-        biting = inside and reach <= blade - self._slip()
-        if last is not None and biting and jaw < last.jaw - _LEAST_CLOSING:
-            self._shear(time, last, crossing)
-        else:
-            self._snipping = False
+    def score(self) -> float:
+        """The share of the line that one connected cut covers, less the costs of all harm."""
+        figures = {name: value or 0.0 for name, value in self.cut.metrics().items()}
+        overrun = sum(max(figures[f"cut_{end}_error_mm"], 0.0) for end in ("start", "end"))
+        gouge = max(self._deepest - self._phantom.layer_depths[-1], 0.0)
+        harm = self._damage + gouge + self.cut.stray
+        return (
+            self.cut.connected_cover
+            - _OFFSET_COST * figures["cut_offset_mm"]
+            - _DAMAGE_COST * (overrun + figures["deep_cut_mm"] + harm * 1e3)
+            - _CONTACT_COST * self._contacts
+        )
 
-        layers = 1 + bisect_left(phantom.layer_depths, depth) if inside else 0
-        push = times(normal, self._settings.stiffness * tip_depth)
-        return Load(push, self._settings.cutting_force * layers * reach)
+    @property
+    def _damage(self) -> float:
+        return self._scissors.damage + self._gripper.damage
 
-    def on_gripper(self, tool: Array, jaw: float) -> Load:
-        """A gripper that closes on the tissue holds it, and tensions it by pulling away."""
-        assert self._grasp is not None
-        tips = blade_point(tool, jaws().length)
-        if jaw > _RELEASE_ANGLE:
-            self.grasped_at, self._gripper_was_open = None, True
-        elif jaw < _GRIP_ANGLE and self._gripper_was_open:
-            self._gripper_was_open = False
-            if self._phantom.depth_of(tips) > -_GRIP_HEIGHT:
-                self.grasped_at = tips
-                self._outward = linear(self._phantom.away_from_line(tips))
-        if self.grasped_at is None:
-            self.tension = 0.0
-            return Load()
-        pulled = dot(tips - self.grasped_at, self._outward)
-        self.tension = self._grasp.stiffness * max(pulled, 0.0)
-        return Load(times(self._outward, -self.tension))
+    def _follow_the_line(self) -> None:
+        layer, bridge = self._layer, self.cut.bridge
+        self.line_shift = layer.line_shift()
+        self._largest_shift = max(self._largest_shift, layer.largest_line_shift())
+        if bridge is not None:
+            bridge = bridge + layer.displacement(bridge.mean(axis=0)[None], layer.unheld)
+        self.bridge = bridge
 
-    def _slip(self) -> float:
-        """Near the tips, slack tissue folds between the blades instead of parting."""
-        if self._grasp is None:
-            return 0.0
-        return self._grasp.slip_mm * 1e-3 * max(1 - self.tension / self._grasp.taut_tension, 0.0)
+    def _push(self, side: str, contact: Contact, on_the_sheet: Array, is_held: bool) -> Vector:
+        phantom = self._phantom
+        depth = contact.depth if is_held else max(contact.depth, 0.0)
+        depth *= contact.is_over
+        self._dents[side] = (contact.tips, depth)
+        self._deepest = max(self._deepest, depth)
+        upward = self._settings.stiffness * depth
+        before, self._sunk[side] = (
+            self._sunk[side],
+            max(contact.depth - phantom.layer_depths[-1], 0),
+        )
+        if sunk := self._sunk[side]:
+            upward += max(_BACKING_STIFFNESS * sunk + _BACKING_DAMPING * (sunk - before) * RATE, 0)
+        return _reaction(phantom.axes, contact.normal, upward, on_the_sheet)
 
-    def _shear(self, time: float, last: _Crossing, now: _Crossing) -> None:
-        end = blade_point(now.tool, now.reach)
-        on_line = self._phantom.line_frame(self._phantom.locate(end).along)
-        angle_error = norm(displacement(compose(on_line, self._ideal_scissors), now.tool)[3:])
-        if not self._snipping:
-            self._snipping = True
-            entry = blade_point(last.tool, last.reach)
-            if last.depth < 0:
-                entry = end + (entry - end) * (now.depth / (now.depth - last.depth))
-            self.cut.begin_snip()
-            self.cut.extend_snip(time, entry, angle_error)
-        self.cut.extend_snip(time, end, angle_error)
+    def _count_contacts(self, clearance: float) -> None:
+        self._contacts += clearance < 0 and not self._touching
+        self._touching = clearance < (_APART if self._touching else 0.0)
+
+
+@kernel
+def _reaction(axes: Array, normal: Vector, upward: float, on_the_sheet: Array) -> Vector:
+    level = plus(times(linear(axes[0]), on_the_sheet[0]), times(linear(axes[1]), on_the_sheet[1]))
+    return minus(times(normal, upward), level)

@@ -128,7 +128,6 @@ class Plant:
     def _touch_the_tissue(self) -> None:
         tissue, phantom = self.twin.tissue, self.twin.phantom
         tool = cutting_pose(phantom, phantom.length / 2)
-        for jaw in np.linspace(jaws().opening, 0, 20).tolist():
-            if self._scenario.grasp:
-                tissue.on_gripper(tool, jaw)
-            tissue.on_scissors(0.0, tool, jaw)
+        for tick, jaw in enumerate(np.linspace(jaws().opening, -jaws().opening, 40).tolist()):
+            tissue.react(tick * 0.01, dict.fromkeys(self.pairs, (tool, jaw)))
+        self.twin.scene()

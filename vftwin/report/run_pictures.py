@@ -1,0 +1,78 @@
+"""Pictures of the arms and the sheet, reconstructed from a run's trace and cut."""
+
+import numpy as np
+from PIL import Image
+
+from vftwin._poses import compose, inverse
+from vftwin._types import Array
+from vftwin.report.figure import Figure
+from vftwin.robots.table import jaws
+from vftwin.runtime.result import Trial
+from vftwin.runtime.trace import POSE, select
+from vftwin.sim.camera import Camera
+from vftwin.sim.endoscope import Endoscope, Viewpoint
+from vftwin.task.layer import GRIPPER, Layer
+from vftwin.task.material import material_of
+from vftwin.task.mesher import SurfaceMesher
+from vftwin.task.phantom import Phantom
+from vftwin.task.slits import Slits
+from vftwin.task.surface import Surface, Tool
+
+_TITLES = {"console": "Hand controller", "instruments": "Instrument arm"}
+
+
+def arms_figure(trial: Trial) -> Figure:
+    """The arms as they stood late in the run, with the blades open, and the finished cut."""
+    trace, scenario, phantom = trial.trace, trial.scenario, Phantom(trial.scenario)
+    is_valid = np.isfinite(trace.filter(like="_psm_").to_numpy()).all(axis=1)
+    open_rows = np.flatnonzero((trace["right_jaw"] > 0.8 * jaws().opening) & is_valid)
+    row = open_rows[-1] if len(open_rows) else 0
+    figure = Figure(figsize=(10, 5.2), layout="constrained")
+    axes = figure.subplot_mosaic(
+        [["console", "endoscope"], ["instruments", "endoscope"]], width_ratios=[1, 2.6]
+    )
+    camera = Camera(scenario)
+    try:
+        for side in scenario.sides:
+            mtm, psm = (select(trace, f"{side}_{arm}_", POSE)[row] for arm in ("mtm", "psm"))
+            camera.pose_arm(side, mtm.copy(), psm.copy(), trace[f"{side}_jaw"][row])
+        for name, title in _TITLES.items():
+            picture = camera.render(camera.views[name], (720, 640))
+            axes[name].imshow(Image.fromarray(picture).reduce(2))
+            axes[name].set_title(title)
+    finally:
+        camera.close()
+    tools = {
+        side: Tool(_tool_pose(trial, side, row), trace[f"{side}_jaw"][row])
+        for side in scenario.sides
+    }
+    endoscope = Endoscope(scenario, phantom, Viewpoint.of_task(scenario, phantom, (880, 620)))
+    axes["endoscope"].imshow(endoscope.picture(_surface(trial, phantom, row), tools))
+    axes["endoscope"].set_title("Endoscope")
+    for panel in axes.values():
+        panel.set_axis_off()
+    return figure
+
+
+def _tool_pose(trial: Trial, side: str, row: int) -> Array:
+    reported = select(trial.trace, f"{side}_psm_", POSE)[row].copy()
+    return compose(inverse(trial.scenario.camera_in_frame), reported)
+
+
+def _surface(trial: Trial, phantom: Phantom, row: int) -> Surface:
+    scenario = trial.scenario
+    layer = Layer(
+        phantom, material_of(scenario, phantom), scenario.simulation.slit_element_mm / 1e3
+    )
+    if trial.cut is not None:
+        snips = trial.cut.groupby("snip")
+        layer.open(Slits([snip[["right_mm", "away_mm"]].to_numpy() / 1e3 for _, snip in snips]))
+    if "tension" in trial.trace and trial.trace["tension"][row] > 0:
+        is_open = trial.trace["left_jaw"][:row] > jaws().opening / 10
+        grasp, now = (
+            phantom.contact(_tool_pose(trial, "left", at)).tips
+            for at in (np.flatnonzero(is_open).max(initial=0), row)
+        )
+        layer.hold(GRIPPER, grasp)
+        layer.pull(now)
+    return SurfaceMesher(phantom).surface(layer, [])

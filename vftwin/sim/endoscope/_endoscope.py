@@ -1,0 +1,163 @@
+"""The camera, its light, and the picture that they make."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vftwin._types import Array
+from vftwin.scenario.schema import Scenario
+from vftwin.sim.endoscope._raster import Mesh, Picture, rasterise
+from vftwin.sim.endoscope._sheet import SheetMeshes
+from vftwin.sim.endoscope._tools import tool_mesh
+from vftwin.task.phantom import Phantom
+from vftwin.task.surface import Surface, Tool
+from vftwin.vision import PinholeCamera
+
+BASELINE = 0.006  # About that of a dVRK's endoscope.
+_NEAREST = 0.005
+_DARKNESS = (22, 25, 28)
+_AMBIENT, _GAMMA = 0.06, 2.2
+_BEAM_EXPONENT, _HIGHLIGHT_EXPONENT = 5, 24
+_LENS_BLUR = 0.55  # Pixels.
+_RIM_MARGIN, _TASK_MARGIN = 0.002, 0.008
+
+
+class Viewpoint(NamedTuple):
+    """Where a camera stands and what it sees.
+
+    Attributes:
+        camera: The left one of a pair.
+        axes: The rows are its optical frame's x, y and z, in the camera frame.
+        eye: The optical frame's origin, in the camera frame.
+        distance: To what it looks at, in metres.
+    """
+
+    camera: PinholeCamera
+    axes: Array
+    eye: Array
+    distance: float
+
+    @classmethod
+    def framing(
+        cls, points: Array, size: tuple[int, int], margin: float, eye: ArrayLike = (0, 0, 0)
+    ) -> "Viewpoint":
+        """Turned and zoomed to show `points` (n, 3), with `margin` metres around them."""
+        eye = np.array(eye, float)
+        ahead = (points.min(axis=0) + points.max(axis=0)) / 2 - eye + (0, 0, 1e-9)
+        distance = max(float(np.linalg.norm(ahead)), _NEAREST)
+        right = np.cross(ahead, (0, 1, 0))
+        axes = np.array([right, np.cross(ahead, right), ahead])
+        axes /= np.linalg.norm(axes, axis=1, keepdims=True)
+        seen = (points - eye) @ axes.T
+        slopes = seen[:, :2] / np.maximum(seen[:, 2:], distance / 4)
+        low, high = slopes.min(axis=0), slopes.max(axis=0)
+        focal = float(min(np.divide(size, high - low + 2 * margin / distance)))
+        centre = np.subtract(size, 1) / 2 - focal * (low + high) / 2
+        return cls(PinholeCamera(size, (focal, focal), tuple(centre)), axes, eye, distance)
+
+    @classmethod
+    def of_phantom(cls, phantom: Phantom, size: tuple[int, int]) -> "Viewpoint":
+        """The whole phantom, wherever its line may be."""
+        corners = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1), (0, 0)]) * phantom.half_size
+        return cls.framing(phantom.surface_point(corners), size, _RIM_MARGIN)
+
+    @classmethod
+    def of_task(cls, scenario: Scenario, phantom: Phantom, size: tuple[int, int]) -> "Viewpoint":
+        """Zoomed to the marked line and the place to grasp."""
+        grasp = np.reshape([scenario.grasp.point_mm] if scenario.grasp else [], (-1, 2)) * 1e-3
+        marks = np.vstack([phantom.line, phantom.surface_point(grasp)])
+        return cls.framing(marks, size, _TASK_MARGIN)
+
+    @property
+    def right_camera(self) -> PinholeCamera:
+        """Its principal point is shifted so that both pictures show the same part of the scene."""
+        (x, y), focal = self.camera.centre, self.camera.focal[0]
+        centre = (x + focal * BASELINE / self.distance, y)
+        return replace(self.camera, centre=centre, baseline=BASELINE)
+
+    @property
+    def scale(self) -> float:
+        """Pixels per metre at `distance`."""
+        return self.camera.focal[0] / self.distance
+
+    def to_optical(self, points: ArrayLike) -> Array:
+        return (np.asarray(points) - self.eye) @ self.axes.T
+
+    def project(self, points: ArrayLike) -> Array:
+        """The left picture's pixels (..., 2) of points (..., 3) in the camera frame."""
+        seen = self.to_optical(points)
+        seen[..., 2] = np.maximum(seen[..., 2], _NEAREST)
+        return self.camera.project(seen)
+
+
+class Endoscope:
+    """Draws what a stereo endoscope sees by the light at its own tip.
+
+    Args:
+        scenario: For the phantom's material and colour.
+        phantom: Its `line_material` is inked on the sheet. Without one, only tools are drawn.
+        viewpoint: For example `Viewpoint.of_phantom(phantom, (640, 480))`.
+    """
+
+    def __init__(self, scenario: Scenario, phantom: Phantom | None, viewpoint: Viewpoint) -> None:
+        self.viewpoint = viewpoint
+        self._sheet = phantom and SheetMeshes(scenario.phantom, phantom, 0.8 / viewpoint.scale)
+        self._backdrops: dict[PinholeCamera, Picture] = {}
+
+    def picture(self, surface: Surface | None, tools: Mapping[str, Tool]) -> Picture:
+        """The left camera's picture, as (height, width, RGB). `tools` are by side."""
+        return self._expose(self._meshes(surface, tools), self.viewpoint.camera)
+
+    def stereo_pair(self, surface: Surface, tools: Mapping[str, Tool]) -> tuple[Picture, Picture]:
+        """The left and the right picture, rectified."""
+        meshes, viewpoint = self._meshes(surface, tools), self.viewpoint
+        return self._expose(meshes, viewpoint.camera), self._expose(meshes, viewpoint.right_camera)
+
+    def silhouette(self, tools: Mapping[str, Tool], camera: PinholeCamera) -> NDArray[np.bool_]:
+        """The pixels that the tools cover. It needs nothing but their reported poses."""
+        scratch = np.empty((*camera.size[::-1], 3), np.uint8)
+        return self._draw(scratch, self._meshes(None, tools), camera) > 0
+
+    def _meshes(self, surface: Surface | None, tools: Mapping[str, Tool]) -> list[Mesh]:
+        sheet = self._sheet
+        meshes = [tool_mesh(side, tool, mounted=bool(sheet)) for side, tool in tools.items()]
+        return meshes + (sheet.top_layer(surface) if sheet and surface else [])
+
+    def _expose(self, meshes: list[Mesh], camera: PinholeCamera) -> Picture:
+        if camera not in self._backdrops:
+            self._backdrops[camera] = np.full((*camera.size[::-1], 3), _DARKNESS, np.uint8)
+            self._draw(
+                self._backdrops[camera], self._sheet.backdrop() if self._sheet else (), camera
+            )
+        picture = self._backdrops[camera].copy()
+        self._draw(picture, meshes, camera)
+        return np.asarray(cv2.GaussianBlur(picture, (3, 3), _LENS_BLUR), np.uint8)
+
+    def _draw(
+        self, picture: Picture, meshes: Iterable[Mesh], camera: PinholeCamera
+    ) -> NDArray[np.float32]:
+        """Returns one over each pixel's depth, or 0 where nothing was drawn."""
+        nearness = np.zeros(picture.shape[:2], np.float32)
+        for mesh in meshes:
+            seen = self.viewpoint.to_optical(mesh.points)
+            in_front = seen[:, 2] > _NEAREST
+            seen[~in_front] = (0, 0, 1)
+            texels = mesh.uv * mesh.texture.shape[1::-1] - 0.5
+            values = np.column_stack([np.ones(len(seen)), texels, *self._light(mesh, seen)])
+            vertices = np.hstack([camera.project(seen), values / seen[:, 2:]])
+            triangles = mesh.triangles[in_front[mesh.triangles].all(axis=1)]
+            rasterise(picture, nearness, vertices.take(triangles, axis=0), mesh.texture)
+        return nearness
+
+    def _light(self, mesh: Mesh, seen: Array) -> tuple[Array, Array]:
+        """At each point: the factor on its colour, and its highlight in grey levels."""
+        reach = np.linalg.norm(seen, axis=1)
+        facing = np.abs(np.sum(mesh.normals @ self.viewpoint.axes.T * seen, axis=1)) / reach
+        beam = (seen[:, 2] / reach) ** _BEAM_EXPONENT * (self.viewpoint.distance / reach) ** 2
+        light = np.tanh(1.3 * beam) * mesh.exposed  # A camera compresses what is too bright.
+        diffuse = (light * (_AMBIENT + (1 - _AMBIENT) * facing**mesh.polish)) ** (1 / _GAMMA)
+        return diffuse, 255 * mesh.gloss * light * facing**_HIGHLIGHT_EXPONENT
