@@ -7,10 +7,10 @@ python benchmarks/cuts.py skin --seeds 20 --set simulation.physics_rate=2000
 import argparse
 
 import pandas as pd
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import cdist
 
-from vftwin.operators.scripted import ScriptedOperator
-from vftwin.runtime.loop import ControlLoop
-from vftwin.runtime.trial import run_trial
+import vftwin
 from vftwin.scenario.loading import load_scenario, parse_overrides
 
 FIGURES = [
@@ -19,6 +19,9 @@ FIGURES = [
     "completion_time_s",
     "orientation_error_deg",
     "deep_cut_mm",
+    "gape_mm",
+    "line_shift_mm",
+    "damage_mm",
     "tension_n",
     "min_tool_distance_mm",
     "hand_force_n",
@@ -27,18 +30,27 @@ FIGURES = [
 ]
 
 
+def summary_of(trial):
+    """With the pieces counted again, from `cut.csv` alone."""
+    points = trial.cut[["right_mm", "away_mm"]]
+    pieces = connected_components(cdist(points, points) <= 0.25)[0]
+    return trial.summary | {"agrees": pieces == trial.summary["cut_pieces"]}
+
+
 def cuts(scenario, fixture, seeds):
-    with ControlLoop(scenario, fixture=fixture) as loop:
-        summaries = [
-            run_trial(loop, ScriptedOperator(scenario, s), s).summary for s in range(seeds)
-        ]
+    summaries = [summary_of(vftwin.run(scenario, fixture=fixture, seed=s)) for s in range(seeds)]
     table = pd.DataFrame(summaries)
     figures = table[FIGURES].astype(float).dropna(axis=1, how="all")
     described = {
         name: f"{column.mean():.3f} ± {column.std():.3f} ({column.min():.2f} to {column.max():.2f})"
         for name, column in figures.items()
     }
-    return {"completed": f"{(table.outcome == 'completed').sum()} of {seeds}", **described}
+    counts = {
+        "completed": table.outcome == "completed",
+        "pieces agree with cut.csv": table.agrees,
+        "with a warning": table.warnings.map(bool),
+    }
+    return {name: f"{count.sum()} of {seeds}" for name, count in counts.items()} | described
 
 
 if __name__ == "__main__":
@@ -51,4 +63,4 @@ if __name__ == "__main__":
         scenario = load_scenario(name, parse_overrides(arguments.set))
         conditions = {"no fixture": False, "with fixture": True}
         columns = {label: cuts(scenario, on, arguments.seeds) for label, on in conditions.items()}
-        print(f"\n{name}: mean ± SD (range)\n{pd.DataFrame(columns).fillna('').to_string()}")
+        print(f"\n{name}: mean ± SD (range)\n{pd.DataFrame(columns).fillna('').to_string()}", flush=True)

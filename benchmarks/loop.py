@@ -12,8 +12,8 @@ import tracemalloc
 import numpy as np
 
 from vftwin._files.shipped import MODELS
-from vftwin.control.controller import Controller
-from vftwin.operators.replay import ReplayOperator
+from vftwin.control.controller import ControlLaw
+from vftwin.operators.replay import RecordedHand, ReplayOperator, Signal
 from vftwin.operators.scripted import ScriptedOperator
 from vftwin.runtime.fixture_choice import FixtureChoice
 from vftwin.runtime.loop import ControlLoop
@@ -69,7 +69,7 @@ def controller_tick(loop):
     run_trial(loop, ScriptedOperator(SKIN, 0), 0, lambda _: states.append(loop.state.arms))
     for steps in (100, 1000, 10_000):
         scenario = load_scenario(SKIN, {"fixture.steps": steps})
-        controller = Controller(scenario.controller, scenario.base_rotation, np.eye(3)[2])
+        controller = ControlLaw(scenario.controller, scenario.base_rotation, np.eye(3)[2])
         controller.set_guides(FixtureChoice(True, scenario).guides)
         durations = []
         for arms in states:
@@ -85,7 +85,9 @@ def circling(loop, duration):
     times = np.linspace(0, duration, 10 * duration)
     offsets = 0.01 * np.column_stack([np.sin(times), np.cos(times) - 1, 2.5 * np.minimum(times, 1)])
     loop.reset(0)
-    operator = ReplayOperator(times, offsets)
+    operator = ReplayOperator(
+        {"right": RecordedHand(Signal(times, np.pad(offsets, ((0, 0), (0, 3)))))}
+    )
     return cost_of(lambda: loop.tick(operator.act(loop.twin.scene())), 200 * duration)
 
 

@@ -14,7 +14,7 @@ from functools import partial
 import click
 import pandas as pd
 
-from vftwin.analysis.analysis import analyze
+from vftwin.analysis.analysis import compare_conditions
 from vftwin.operators.scripted import ScriptedOperator
 from vftwin.operators.teacher import ScriptedTeacher
 from vftwin.study.design import plan_study
@@ -69,7 +69,7 @@ def run_case(participants, jobs, cutter=ScriptedOperator, **settings):
 
 
 def cells(trials):
-    for metric, result in analyze(trials, metrics=list(METRICS)).metrics.items():
+    for metric, result in compare_conditions(trials, metrics=list(METRICS)).metrics.items():
         means = (f"{result.summary(level).mean:.{METRICS[metric]}f}" for level in (False, True))
         bounds = (f"{bound:+.{METRICS[metric]}f}" for bound in result.difference.ci)
         yield f"{' → '.join(means)} ({' to '.join(bounds)})"

@@ -6,45 +6,81 @@ from typing import TYPE_CHECKING, Any
 import gymnasium
 
 from vftwin._errors import HardwareFault, InputError, InputWarning, MissingDependency, VftwinError
+from vftwin._version import VERSION as __version__  # noqa: F401
 
 if TYPE_CHECKING:
+    from vftwin.analysis.analysis import Analysis
+    from vftwin.analysis.inputs import analyze
     from vftwin.control.guide import Attractor, Guide
-    from vftwin.fixtures import Fixture, ViaPoints, fit_fixture
+    from vftwin.fixtures import Fixture, Registration, ViaPoints, fit_fixture, register
     from vftwin.lqt import fit_lqt
+    from vftwin.operators.operator import Operator
+    from vftwin.runtime.own_loop import Controller
+    from vftwin.runtime.result import Trial
+    from vftwin.runtime.verbs import run, teach
+    from vftwin.scenario.loading import load_scenario
+    from vftwin.scenario.schema import Scenario
+    from vftwin.study.running import Study, run_study
+    from vftwin.task.scene import Scene
 
 __all__ = [
+    "Analysis",
     "Attractor",
+    "Controller",
     "Fixture",
     "Guide",
     "HardwareFault",
     "InputError",
     "InputWarning",
     "MissingDependency",
+    "Operator",
+    "Registration",
+    "Scenario",
+    "Scene",
+    "Study",
+    "Trial",
     "VftwinError",
     "ViaPoints",
+    "analyze",
     "fit_fixture",
     "fit_lqt",
+    "load_scenario",
+    "register",
+    "run",
+    "run_study",
+    "teach",
 ]
 
 # Loaded on first use, so that `import vftwin` waits for neither SciPy nor the simulator.
 _HOMES = {
-    "Attractor": "vftwin.control.guide",
-    "Guide": "vftwin.control.guide",
-    "Fixture": "vftwin.fixtures",
-    "ViaPoints": "vftwin.fixtures",
-    "fit_fixture": "vftwin.fixtures",
-    "fit_lqt": "vftwin.lqt",
+    "analysis.analysis": ("Analysis",),
+    "analysis.inputs": ("analyze",),
+    "control.guide": ("Attractor", "Guide"),
+    "fixtures": ("Fixture", "Registration", "ViaPoints", "fit_fixture", "register"),
+    "lqt": ("fit_lqt",),
+    "operators.operator": ("Operator",),
+    "runtime.own_loop": ("Controller",),
+    "runtime.result": ("Trial",),
+    "runtime.verbs": ("run", "teach"),
+    "scenario.loading": ("load_scenario",),
+    "scenario.schema": ("Scenario",),
+    "study.running": ("Study", "run_study"),
+    "task.scene": ("Scene",),
 }
+_PUBLIC_MODULES = ("backend", "fixtures", "lqt", "manifolds", "vision")
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'vftwin' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    if name in _PUBLIC_MODULES:
+        return import_module(f"vftwin.{name}")
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"vftwin.{home}"), name)
+    raise AttributeError(f"module 'vftwin' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, *_PUBLIC_MODULES, "__version__"]
 
 
 gymnasium.register("vftwin/Cutting-v0", "vftwin.envs.cutting:CuttingEnv")

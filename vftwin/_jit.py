@@ -1,18 +1,30 @@
-"""Compiles the inner loops with Numba, and keeps the machine code in the user's cache."""
+"""Compiles the inner loops with Numba, and keeps the machine code in the user's cache.
+
+The cache is only ever a saving: whatever is wrong with it, the kernel is compiled and runs.
+"""
 
 import hashlib
+import logging
 import os
+import shutil
+import time
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _CONFIG: Any = numba.config  # Its attributes only come to exist at run time.
+_UNUSED_FOR = 30 * 86_400  # Seconds after which another version's code is removed.
+_NOTICE_AFTER = 2.0
 _fingerprints: dict[str, str] = {}
+_first_miss: list[float] = []
 
 
 def kernel(function: Function) -> Function:
@@ -20,19 +32,72 @@ def kernel(function: Function) -> Function:
 
     Kernels of other modules must be imported by name (`from module import some_kernel`).
     """
-    compiled = numba.njit(error_model="numpy")(function)
+    compiled = numba.njit(error_model="numpy", no_cfunc_wrapper=True)(function)
     if _CONFIG.DISABLE_JIT:
         return function
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("vftwin")
-    users_choice = _CONFIG.CACHE_DIR
-    _CONFIG.CACHE_DIR = str(Path(root, _fingerprint(function)))
-    try:
-        compiled.enable_caching()
-    except RuntimeError:
-        pass  # Nowhere to write: compile again in each process.
-    finally:
-        _CONFIG.CACHE_DIR = users_choice
+    if folder := _cache_folder(_fingerprint(function)):
+        users_choice, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, folder
+        try:
+            with suppress(RuntimeError):  # Nowhere to write: compile again in each process.
+                compiled._cache = _ForgivingCache(function)
+        finally:
+            _CONFIG.CACHE_DIR = users_choice
     return cast(Function, compiled)
+
+
+class _ForgivingCache(FunctionCache):
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            found = super().load_overload(sig, target_context)
+        except Exception:  # Unpickling a damaged file can raise anything.
+            found = None
+            with suppress(OSError):
+                self.flush()
+        if found is None:
+            _note_a_miss()
+        return found
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(
+            Exception
+        ):  # A full disk, or an index that is damaged and cannot be replaced.
+            super().save_overload(sig, data)
+
+
+def _note_a_miss() -> None:
+    _first_miss.append(time.monotonic())
+    if _first_miss[-1] - _first_miss[0] > _NOTICE_AFTER and len(_first_miss) > 5:
+        _announce()
+
+
+@cache
+def _announce() -> None:
+    logging.getLogger("vftwin").warning(
+        "vftwin is compiling its inner loops. That takes some tens of seconds, the first time only."
+    )
+
+
+@cache
+def _cache_folder(fingerprint: str) -> str | None:
+    """None if it cannot be written: Numba would then write beside the source."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    root = Path(chosen or platformdirs.user_cache_dir("vftwin"))
+    folder = root / fingerprint
+    try:
+        is_new = not folder.is_dir()
+        folder.mkdir(parents=True, exist_ok=True)
+        os.utime(folder)
+        if is_new and not chosen:
+            _prune(root)
+    except OSError:
+        pass
+    return str(folder) if folder.is_dir() and os.access(folder, os.W_OK) else None
+
+
+def _prune(root: Path) -> None:
+    for folder in root.glob("[0-9a-f]" * 16):
+        if time.time() - folder.stat().st_mtime > _UNUSED_FOR:
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 def _fingerprint(function: Callable[..., Any]) -> str:

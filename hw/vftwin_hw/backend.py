@@ -5,7 +5,7 @@ import gc
 import logging
 import math
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -16,13 +16,14 @@ from vftwin._poses import capped
 from vftwin._types import Array
 from vftwin.backend import ArmState, Backend, Hand, State
 from vftwin.control.state import RATE
+from vftwin.fixtures import Fixture
 from vftwin.scenario.schema import Scenario
 from vftwin_hw.clock import TickClock
 from vftwin_hw.connection import Connection
 from vftwin_hw.limits import check_safety_limits
 from vftwin_hw.ros import require_ros
 from vftwin_hw.signals import StopSignals
-from vftwin_hw.topics import pair_names
+from vftwin_hw.topics import SAFE_MARKING, pair_names, pedal_side_effect
 
 if TYPE_CHECKING:
     from vftwin_hw.arm_reader import ArmReader
@@ -95,6 +96,8 @@ class DvrkBackend(Backend):
                 self._readers[side] = ArmReader(side, pair)
         self._begin_run()
         robot.restart_marks()
+        if self.teaching and (side_effect := pedal_side_effect(self.scenario)):
+            logger.warning("hardware.mark_pedal: %s. %s.", side_effect, SAFE_MARKING)
         capped(np.zeros(6), 1.0, 1.0)  # Loads the kernel.
 
     def read(self) -> State:
@@ -149,6 +152,16 @@ class DvrkBackend(Backend):
                 self._signals.remove()
                 gc.unfreeze()
 
+    def observe_fixtures(self, fixtures: Sequence[Fixture]) -> None:
+        with self._latching() as connection:
+            connection.announcer.fixtures(fixtures, self.frame)
+
+    def observe_tick(self, row: Mapping[str, float]) -> None:
+        with self._latching() as connection:
+            connection.announcer.tick(
+                row, self.frame, connection.robot.pairs["right"].mtm_pose.frame
+            )
+
     def statistics(self) -> dict[str, Any]:
         """Latency runs from the stamp of the hand's pose to the wrench that answers it."""
         return {
@@ -189,11 +202,11 @@ class DvrkBackend(Backend):
         robot = connection.robot
         self._check_own_silence(connection)
         age = self._check_robots_silence(connection)
-        may_follow = not (self._must_ramp_anew or robot.clutched)
+        may_follow = not self._must_ramp_anew
         self._must_ramp_anew = False
         return {
-            side: self._readers[side].read(may_follow and pair.has_followed_steadily, age)
-            for side, pair in robot.pairs.items()
+            side: self._readers[side].read(may_follow and robot.is_coupled(side), age)
+            for side in robot.pairs
         }
 
     def _check_robots_silence(self, connection: Connection) -> float:

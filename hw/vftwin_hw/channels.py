@@ -12,6 +12,8 @@ import numpy as np
 from vftwin_hw.ros import Node, Topic, stamp_of
 
 _STAMPS_KEPT = 50
+# A bridge repeats the sample of an arm that is slow or hung, and converts its stamp anew each time.
+_SAME_SAMPLE = 2e-4
 
 
 class Stream:
@@ -37,7 +39,7 @@ class Stream:
         for message in self._subscription.take()[-1:]:
             stamp = stamp_of(message)
             self.is_invalid = stamp == 0
-            if stamp not in (0, self.stamp):  # A bridge can go on repeating a hung arm's sample.
+            if stamp and abs(stamp - self.stamp) > _SAME_SAMPLE:
                 self.value, self.frame = self._convert(message), message.header.frame_id
                 self.stamp, self._arrival = stamp, time.monotonic()
                 self.stamps.append(stamp)
@@ -60,8 +62,8 @@ class Stream:
 
     @property
     def rate(self) -> float:
-        """In Hz, from the stamps' spacing, whose lower quartile is blind to skipped samples."""
-        return 1 / float(np.quantile(np.abs(np.diff(self.stamps)), 0.25))
+        """In Hz, from the stamps' spacing, whose median is blind to skipped samples."""
+        return 1 / float(np.median(np.abs(np.diff(self.stamps))))
 
 
 class Event:

@@ -10,6 +10,7 @@ from vftwin._errors import HardwareFault
 from vftwin.control.state import PERIOD
 from vftwin.scenario.schema import Scenario
 from vftwin_hw import topics
+from vftwin_hw.announcer import Announcer
 from vftwin_hw.listener import Listener
 from vftwin_hw.readiness import check_readiness
 from vftwin_hw.ros import Node
@@ -34,6 +35,7 @@ class Connection:
         self.robot = Listener(self.node, scenario)
         pairs = self.robot.pairs
         self.senders = {side: WrenchSender(self.node, pair) for side, pair in pairs.items()}
+        self.announcer = Announcer(self.node)
         self._begin = self.node.advertise(topics.EMULATOR_BEGIN)
         wrench_topics = [pair.names.wrench.name for pair in pairs.values()]
         self.watchdog = Watchdog(wrench_topics, scenario.controller.max_state_age)

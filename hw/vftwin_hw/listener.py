@@ -64,12 +64,15 @@ class PairListener:
 
     @property
     def has_followed_steadily(self) -> bool:
-        """Whether the tool follows the hand, with the same anchors as at the poll before."""
+        """Whether the tool follows the hand, with the same anchors as at the poll before.
+
+        After a tap on the clutch the pair aligns anew while `following` stays true, so the phase
+        counts too, and any news of either means that the force must ramp in again.
+        """
         return (
             self.following.value is True
-            and False not in self.following.received
-            and not self.scale.received
-            and self.phase.value != "DISABLED"
+            and self.phase.value in ("ENABLED", None)
+            and not (self.following.received or self.phase.received or self.scale.received)
             and self.translation_lock.value != DOWN
         )
 
@@ -89,10 +92,11 @@ class Listener:
             side: PairListener(node, names) for side, names in topics.pair_names(scenario).items()
         }
         self.clutch = Event(node, self.console.event("clutch", JOY), _button)
-        self.mark_pedal = Event(node, topics.mark_pedal(scenario), _stamped_button)
+        pedal = topics.mark_pedal(scenario)._replace(kind=Kind.VOLATILE_EVENT)  # Suits any sender.
+        self.mark_pedal = Event(node, pedal, _stamped_button)
         self.emulator_status = Event(node, topics.EMULATOR_STATUS, _status)
         self.clutched = False
-        self._marking = (TAP,) if self.mark_pedal.topic == self.clutch.topic else (DOWN, TAP)
+        self._marking = (TAP,) if pedal.name == self.clutch.topic.name else (DOWN, TAP)
         self.restart_marks()
 
     def restart_marks(self) -> None:
@@ -108,6 +112,12 @@ class Listener:
             self.marks += button in self._marking and not is_replayed
         for pair in self.pairs.values():
             pair.poll()
+
+    def is_coupled(self, side: str) -> bool:
+        """Whether a force may be rendered. The pedal's news can come before the pair's."""
+        return (
+            not (self.clutched or self.clutch.received) and self.pairs[side].has_followed_steadily
+        )
 
     def sources(self) -> list[str]:
         """The node behind each publisher of the required streams."""

@@ -42,10 +42,17 @@ def check_readiness(robot: Listener, scenario: Scenario) -> list[Diagnostic]:
     for side, pair in robot.pairs.items():
         results += _arms(node, side, pair, scenario, is_emulated)
         results += _teleoperation(node, side, pair)
-    pedals = {robot.mark_pedal.topic: "mark_pedal", robot.clutch.topic: "console"}
-    for topic, key in pedals.items():
-        results.append(_optional(node, topic, f"set hardware.{key}"))
-    return results
+    results.append(_optional(node, robot.clutch.topic, "set hardware.console"))
+    return [*results, _marking(robot, scenario)]
+
+
+def _marking(robot: Listener, scenario: Scenario) -> Diagnostic:
+    topic = robot.mark_pedal.topic
+    if side_effect := topics.pedal_side_effect(scenario):
+        return Diagnostic("warning", topic.name, side_effect, topics.SAFE_MARKING)
+    if topic.name == topics.OWN_PEDAL and not robot.node.count_publishers(topic.name):
+        return Diagnostic("ok", topic.name, "no pedal publishes here; Enter marks a via point")
+    return _optional(robot.node, topic, "set hardware.mark_pedal")
 
 
 def _no_robot(robot: Listener) -> Diagnostic:
@@ -161,7 +168,7 @@ def _teleoperation(node: Node, side: str, pair: PairListener) -> Iterator[Diagno
         others = ", ".join(_owners(node, "/following")) or "none"
         yield absent._replace(remedy=f"{absent.remedy} (pairs here: {others})")
         return
-    if pair.following.value:
+    if pair.phase.value in ("ENABLED", None) and pair.following.value:
         yield Diagnostic("ok", names.pair.name, "following")
     else:
         text = f"{pair.phase.value or 'idle'}, not following: there is no force until it does"

@@ -18,8 +18,8 @@ from vftwin._types import Array
 _EVENT_DEPTH = 100
 _HOW_TO_GET_ROS = (
     "Run `source /opt/ros/$ROS_DISTRO/setup.bash` (Jazzy or Humble) and your dVRK workspace's "
-    "install/setup.bash, and use an environment made from the system's Python with "
-    "`python3 -m venv --system-site-packages`. To rehearse without a system ROS, install its "
+    "install/setup.bash, and use an environment made by the system's Python, with "
+    "`/usr/bin/python3 -m venv .venv` and `pip install pyyaml`. To rehearse without a system ROS, install its "
     "wheels with `make ros`. See docs/hardware.md"
 )
 

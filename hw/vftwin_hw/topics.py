@@ -20,6 +20,15 @@ STATE_COMMAND = "crtk_msgs/msg/StringStamped"
 
 UP, DOWN, TAP = 0, 1, 2  # The values of a pedal. A tap leaves its state as it was.
 
+OWN_PEDAL = "/vftwin/mark"
+SAFE_MARKING = f"Mark with Enter instead, or with a pedal that only publishes on {OWN_PEDAL}"
+_SIDE_EFFECTS = {
+    "camera": "the camera pedal switches teleoperation off, and on dVRK 2.4 a tap leaves it off",
+    "clutch": "a tap on the clutch makes the pair align anew, and can swap the PSM",
+    "operatorpresent": "this pedal switches teleoperation on and off",
+    "coag": "without a head sensor, coag switches teleoperation on and off",
+}
+
 CONTROLLER_NODE = "vftwin_controller"
 EMULATOR_NODE = "vftwin_emulator"
 EMULATOR_STATUS = Topic(f"/{EMULATOR_NODE}/status", STRING, Kind.EVENT)
@@ -82,3 +91,9 @@ def mark_pedal(scenario: Scenario) -> Topic:
     if pedal.startswith("/"):
         return Topic(pedal, JOY, Kind.EVENT)
     return console_of(scenario).event(pedal, JOY)
+
+
+def pedal_side_effect(scenario: Scenario) -> str | None:
+    """What the marking pedal also does to the teleoperation, if anything."""
+    name = mark_pedal(scenario).name.rpartition("/")[2].lower().replace("_", "")
+    return _SIDE_EFFECTS.get(name)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from vftwin._files.notes import collected
 from vftwin.analysis.emg import read_emg
 from vftwin.analysis.envelope import rms_envelope
 
@@ -77,9 +78,10 @@ def test_failed_recordings_are_named_and_the_rest_used(listing, tmp_path):
     rows = [listing, *(listing.assign(file=name) for name in ("", "empty.csv"))]
     table = pd.concat([*rows, listing.assign(mvc_flexor="")]).assign(repetition=range(4))
     table.to_csv(tmp_path / "emg.csv", index=False)
-    source = read_emg(tmp_path / "emg.csv")
+    with collected() as notes:
+        source = read_emg(tmp_path / "emg.csv")
     assert list(source.rows["emg_flexor_pct_mvc"].isna()) == [False, True, True, True]
-    assert [note.split("line ")[1][0] for note in source.notes] == ["3", "4", "5"]
+    assert [note.split("line ")[1][0] for note in notes] == ["3", "4", "5"]
 
 
 @pytest.mark.parametrize(
@@ -103,5 +105,5 @@ def test_a_wrong_list_is_refused(command, listing):
     assert "no such file" in command.error("--emg", listing.assign(file="typo.csv"))
     assert "less than one 0.25 s window" in command.error("--emg", listing.assign(end_s=51.2))
     assert "mvc_flexor" in command.error("--emg", listing.drop(columns="mvc_flexor"))
-    renamed = listing.rename(columns={"start_s": "start_ms"})
+    renamed = listing.rename(columns={"start_s": "start_sample"})
     assert "expected start_s" in command.error("--emg", renamed)

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from vftwin._files.notes import collected
 from vftwin.analysis.questionnaires import SUS_ITEMS, TLX_SCALES, read_sus, read_tlx
 
 
@@ -17,17 +18,18 @@ def test_sus_scores(tmp_path, spelling):
     items = [spelling.format(number) for number in range(1, 11)]
     answers = [[5, 1] * 5, [1, 5] * 5, [3] * 10, [5, 4, 2, 1, 2, 3, 2, 4, 5, 2], [3] * 9 + [None]]
     forms(items, *answers).to_csv(tmp_path / "sus.csv", index=False)
-    source = read_sus(tmp_path / "sus.csv")
+    with collected() as notes:
+        source = read_sus(tmp_path / "sus.csv")
     # The fourth: 4 + 1 + 1 + 4 + 1 + 2 + 1 + 1 + 4 + 3 = 22 points.
     np.testing.assert_array_equal(source.rows["sus"], [100, 0, 50, 55, np.nan])
-    assert "line 6: an answer is missing" in source.notes[0]
+    assert "line 6: an answer is missing" in notes[0]
 
 
 def test_raw_tlx_is_the_mean_out_of_twenty(tmp_path):
     items = ["Mental Demand", *TLX_SCALES[1:]]
     forms(items, [0, 20, 5, 10, 15, 10], [20] * 6).to_csv(tmp_path / "tlx.csv", index=False)
     assert list(read_tlx(tmp_path / "tlx.csv").rows["raw_tlx"]) == [10, 20]
-    assert list(read_tlx(tmp_path / "tlx.csv", top=100).rows["raw_tlx"]) == [2, 4]
+    assert list(read_tlx(tmp_path / "tlx.csv", 100).rows["raw_tlx"]) == [2, 4]
 
 
 @pytest.mark.parametrize("answer", [0, 6, 2.5])

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from vftwin.analysis.analysis import analyze
+from vftwin.analysis.analysis import compare_conditions
 from vftwin.analysis.paper import PUBLISHED
 from vftwin.report.study import render_report
 from vftwin.report.study_plots import plot_participants
@@ -28,14 +28,14 @@ from vftwin.report.study_tables import (
 
 def test_means_stand_in_the_papers_layout_and_beside_its_figures(trials):
     seconds = trials["phantom"].map({"skin": 30, "blue": 20, "white": 70}) + trials["fixture"]
-    analysis = analyze(trials.assign(completion_time_s=seconds), simulated=True)
+    analysis = compare_conditions(trials.assign(completion_time_s=seconds), simulated=True)
     means = metric_section("time", analysis.metrics["completion_time_s"]).tables[0]
     assert means.header == ["", "Mean", "skin", "blue", "white"]
     assert means.rows[1] == ["Fixture", "41.0 ± 22.2", "31.0 ± 0.0", "21.0 ± 0.0", "71.0 ± 0.0"]
     beside = paper_section(analysis).tables[0]
     assert beside.header == ["", "Simulated", "95 % CI", "Paper"]
     assert beside.rows[4] == ["Fixture", "41.0 ± 22.2", "41.0 to 41.0", "43.9 ± 24.5"]
-    assert paper_section(analyze(trials)) is None
+    assert paper_section(compare_conditions(trials)) is None
 
 
 @pytest.mark.parametrize("metric", PUBLISHED)
@@ -48,7 +48,9 @@ def test_the_papers_overall_means_agree_with_its_phantoms(metric):
 
 
 def test_each_participant_has_a_line(trials):
-    figure = plot_participants("score", analyze(trials).metrics["score"], {}, simulated=False)
+    figure = plot_participants(
+        "score", compare_conditions(trials).metrics["score"], {}, simulated=False
+    )
     drawn = [line[:, 1] for line in figure.axes[1].collections[0].get_segments()]
     blue = trials.query("phantom == 'blue'").pivot_table("score", "participant", "fixture")
     np.testing.assert_allclose(drawn, blue)
@@ -101,13 +103,13 @@ def test_another_template_can_add_sections(trials):
     power = Section("Power", [Table("Chance", ["n", "%"], [["10", "64"]])])
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(jinja2, "PackageLoader", Extended)
-        page = render_report(analyze(trials), "more.html", power=power)
+        page = render_report(compare_conditions(trials), "more.html", power=power)
     assert page.index("<td>64</td>") < page.index("<h2>score</h2>")
 
 
 def test_a_study_in_which_every_trial_failed_has_a_report(trials):
-    analysis = analyze(trials.assign(score=None, error="failed"), simulated=True)
-    assert analysis.to_json()["anova"] == {}
+    analysis = compare_conditions(trials.assign(score=None, error="failed"), simulated=True)
+    assert analysis.to_dict()["anova"] == {}
     assert "6 simulated participants" in render_report(analysis)
 
 
@@ -122,5 +124,5 @@ def test_tables_need_neither_plots_nor_the_simulator(trials, tmp_path):
 
 def test_one_phantom_stands_beside_the_papers_figures_for_that_phantom(trials):
     on_skin = trials.query("phantom == 'skin'").rename(columns={"score": "completion_time_s"})
-    [table] = effects_section(analyze(on_skin), ["completion_time_s"]).tables
+    [table] = effects_section(compare_conditions(on_skin), ["completion_time_s"]).tables
     assert table.rows[-1][:3] == ["Paper, on skin", "36.4 ± 19.7", "37.2 ± 19.9"]

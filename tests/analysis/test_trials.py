@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 from statsmodels.stats.anova import AnovaRM
 
-from vftwin.analysis.analysis import analyze
+from vftwin.analysis.analysis import compare_conditions
 
 
 def assert_anova(ours, trials):
@@ -128,10 +128,10 @@ def test_a_spreadsheets_table_gives_the_same_result(command, trials, tmp_path, w
 
 
 def test_text_columns_are_named_and_yes_or_no_is_a_metric(command, trials):
-    table = trials.assign(error="", Done=trials["score"] > 9)
-    table.loc[3, "error"] = "lost the tool at 3 s"
+    table = trials.assign(remark="", Done=trials["score"] > 9)
+    table.loc[3, "remark"] = "lost the tool at 3 s"
     result = command.json(table)
-    assert result["notes"] == ["Columns without numbers: error."]
+    assert result["notes"] == ["Columns without numbers: remark."]
     share = table.query("fixture == 1")["Done"].mean()
     assert result["metrics"]["Done"]["fixture"]["overall"]["mean"] == pytest.approx(share)
     assert list(command.json(table, "--metric", "Done")["anova"]) == ["Done"]
@@ -158,7 +158,7 @@ def test_a_wrong_cell_is_named(command, trials, tmp_path, column, cell, message)
 
 
 def test_a_wrong_table_is_refused(command, trials):
-    assert "no column phantom" in command.error(trials.drop(columns="phantom"))
+    assert "the same trial" in command.error(trials.drop(columns="phantom"))
     assert "no metric" in command.error(trials.assign(score="good"))
     assert "limit of 24" in command.error(trials.assign(phantom=trials.index))
     wide = trials.join(pd.DataFrame(np.ones((len(trials), 100))).add_prefix("m"))
@@ -172,6 +172,6 @@ def test_a_table_in_memory_needs_no_tidying(trials):
         for row in trials.to_dict("records")
     ]
     rows[0] |= {"score": None, "completed": None, "error": "failed"}
-    result = analyze(pd.DataFrame(rows), simulated=True).to_json()
+    result = compare_conditions(pd.DataFrame(rows), simulated=True).to_dict()
     assert_anova(result["anova"]["score"], trials.drop(index=0))
     assert (list(result["anova"]), result["simulated"]) == (["score", "completed"], True)

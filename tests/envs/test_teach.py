@@ -16,7 +16,7 @@ from held_robot import TOOL, held_robot
 
 from vftwin import HardwareFault, ViaPoints
 from vftwin.cli import main
-from vftwin.runtime.teaching import teach_scripted
+from vftwin.runtime.teaching import record_via_points
 from vftwin.scenario.loading import load_scenario, parse_overrides
 
 SHORT = ["line_mm=[[6, -5], [-6, 5]]", "tool.start_height_mm=3"]
@@ -79,7 +79,7 @@ def centimetres(via):
 def test_scripted_teach_fit_and_run_chain(via, tmp_path):
     taught = vftwin("teach", "skin", "--operator", "scripted", "-o", via, "--seed", 2, *SET_SHORT)
     assert taught.exit_code == 0, taught.output
-    expected = teach_scripted(load_scenario("skin", parse_overrides(SHORT)), 2)
+    expected = record_via_points(load_scenario("skin", parse_overrides(SHORT)), 2)
     np.testing.assert_array_equal(ViaPoints.load(via).position, expected.position)
 
     assert vftwin("fit", via, "-o", tmp_path / "fixture.json").exit_code == 0

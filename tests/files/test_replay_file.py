@@ -9,7 +9,8 @@ from vftwin.operators.replay_file import read_replay
 def read(tmp_path):
     def read(text):
         (tmp_path / "replay.csv").write_text(text)
-        return read_replay(tmp_path / "replay.csv")
+        times, motion = read_replay(tmp_path / "replay.csv").hands["right"].motion
+        return times, motion[:, :3]
 
     return read
 

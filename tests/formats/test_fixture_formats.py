@@ -49,6 +49,7 @@ def test_fixture(name):
 
 
 def test_replay():
-    times, positions = read_replay(SAMPLES / "replay_v1.csv")
+    times, motion = read_replay(SAMPLES / "replay_v1.csv").hands["right"].motion
+    positions = motion[:, :3]
     assert times.tolist() == [0, 1.5, 3]
     assert positions.tolist() == [[0, 0, 0], [0.02, 0, -0.01], [0.02, 0.03, -0.01]]

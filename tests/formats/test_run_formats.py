@@ -35,4 +35,9 @@ def test_the_run_repeats_with_every_stored_key_and_column(tmp_path):
         json.loads(result.stdout).keys() >= json.loads((STORED / "summary.json").read_text()).keys()
     )
     stored, repeated = (pd.read_csv(folder / "trace.csv") for folder in (STORED, tmp_path))
-    pd.testing.assert_frame_equal(repeated[stored.columns], stored, check_dtype=False, atol=1e-5)
+    # The integrator is now of second order, which moves a force by a little.
+    forces = stored.filter(regex="_f[xyz]$|_force$").columns
+    for columns, atol in ((stored.columns.drop(forces), 1e-5), (forces, 1e-3)):
+        pd.testing.assert_frame_equal(
+            repeated[columns], stored[columns], check_dtype=False, atol=atol
+        )

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from vftwin.analysis.analysis import analyze
+from vftwin.analysis.analysis import compare_conditions
 from vftwin.analysis.power import power_table
 from vftwin.analysis.trials import is_simulated, read_trials
 from vftwin.study.folder import StudyFolder, read_manifest
@@ -34,4 +34,6 @@ def test_the_design_and_the_trials_open_whole(folder):
 
 def test_the_tables_open_whole():
     assert is_simulated(SAMPLE / "trials.csv")
-    assert_keeps(power_table(analyze(read_trials(SAMPLE / "trials.csv").rows)), "power.csv")
+    assert_keeps(
+        power_table(compare_conditions(read_trials(SAMPLE / "trials.csv").rows)), "power.csv"
+    )

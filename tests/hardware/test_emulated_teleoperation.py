@@ -16,7 +16,7 @@ def cycle(pair, count=30):
 def pushed(version="2.4"):
     events = []
     pair = Teleoperation(version, lambda name, value: events.append(value))
-    pair.desire(ENABLED)
+    pair.switch(True)
     cycle(pair)
     pair.overlay(PUSH)
     assert cycle(pair) == PUSH.tolist()
@@ -38,7 +38,7 @@ def test_the_clutch_clears_it_and_what_comes_meanwhile_is_discarded():
     assert (pair.state, events) == (ENABLED, [False])
     pair.set_clutch(False)
     assert not any(cycle(pair))
-    assert events == [False, SETTING, ALIGNING, ENABLED, True]
+    assert events == [False, SETTING, 1.0, ALIGNING, True, ENABLED]
 
 
 def test_the_arms_own_topic_acts_while_clutched_or_disabled():

@@ -98,7 +98,11 @@ def test_topics_follow_the_names():
     scenario = load_scenario("skin", {"hardware": names})
     pair = topics.pair_names(scenario)["right"]
     assert pair.wrench.name == "/dvrk/MTML_PSM2/following/mtm/body/servo_cf"
-    assert topics.mark_pedal(scenario).name == "/console1/camera"
+    assert topics.mark_pedal(scenario).name == "/vftwin/mark"
+    assert topics.pedal_side_effect(scenario) is None
+    with_camera = load_scenario(scenario, {"hardware.mark_pedal": "camera"})
+    assert topics.mark_pedal(with_camera).name == "/console1/camera"
+    assert "switches teleoperation off" in topics.pedal_side_effect(with_camera)
 
 
 def test_bad_names_are_refused():

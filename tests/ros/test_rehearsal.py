@@ -16,7 +16,7 @@ from sensor_msgs.msg import Joy
 from vftwin import ViaPoints
 from vftwin.operators.scripted import ScriptedOperator
 from vftwin.runtime.loop import ControlLoop
-from vftwin.runtime.teaching import teach_scripted
+from vftwin.runtime.teaching import record_via_points
 from vftwin.runtime.trial import run_trial
 from vftwin.scenario.loading import load_scenario
 
@@ -87,7 +87,7 @@ def test_teach_marks_the_same_poses_as_in_the_twin(session, bench, tmp_path):
     via = tmp_path / "via.csv"
     teach = bench.start("teach", "skin", "--backend=hw", "-o", via, *settings(SHORT | PATIENT))
     assert teach.wait() == 0
-    expected = teach_scripted(load_scenario("skin", SHORT), 0).position
+    expected = record_via_points(load_scenario("skin", SHORT), 0).position
     assert ViaPoints.load(via).position == pytest.approx(expected, abs=0.001)
 
 

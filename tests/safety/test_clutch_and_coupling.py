@@ -8,6 +8,8 @@ from vftwin.control.spring import GuideSpring
 from vftwin.sim.mtm import SimulatedMtm
 from vftwin.sim.pair import Pair
 
+NO_RESISTANCE = {"stiffness": 0, "layers_mm": [100], "youngs_modulus_kpa": 1}
+
 
 def clutch_and_resume():
     """Displaced in a fixture: clutch, move the hand 25 mm and twist it a little, and resume."""
@@ -100,7 +102,7 @@ def test_any_base_rotation_changes_the_numbers_and_not_the_feel(seed):
 
 def push_past_the_insertion_limit():
     """The phantom is so far away that the PSM's insertion ends just below it."""
-    rig = Rig(STIFF_HAND | {"phantom.centre_mm": [0, 0, 215], "phantom.stiffness": 0})
+    rig = Rig(STIFF_HAND | {"phantom": {"centre_mm": [0, 0, 215], **NO_RESISTANCE}})
     psm = rig.loop.twin.pairs["right"].psm
     shaft = rig.tool_start[:3] - psm.kinematics.base_in_camera[:3]
     shaft /= size(shaft)

@@ -17,7 +17,7 @@ from study_tasks import obey, wait_until
 
 from vftwin import InputError, VftwinError
 from vftwin.cli import main
-from vftwin.runtime.teaching import teach_scripted
+from vftwin.runtime.teaching import record_via_points
 from vftwin.study import cluster, simulation
 from vftwin.study.design import plan_study
 from vftwin.study.workers import WORKER_DIED, Failure
@@ -93,10 +93,10 @@ def test_everybody_cuts_and_only_the_fixture_pushes(reference):
 
 def test_a_participant_cuts_with_the_via_points_that_they_taught(phantom, monkeypatch):
     def teach_to_the_side(scenario, seed):
-        taught = teach_scripted(scenario, seed)
+        taught = record_via_points(scenario, seed)
         return type(taught)(taught.position + 0.1, taught.quaternion_xyzw)
 
-    monkeypatch.setattr(simulation, "teach_scripted", teach_to_the_side)
+    monkeypatch.setattr(simulation, "record_via_points", teach_to_the_side)
     with pytest.raises(InputError, match="cannot reach"):
         simulation.simulate(next(plan_study(1, [phantom], 1, 0).trials()))
 

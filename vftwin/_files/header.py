@@ -4,7 +4,7 @@ import csv
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from vftwin._errors import InputError
 from vftwin._types import PathLike
@@ -64,7 +64,7 @@ def find_header(
             candidates.append(candidate)
     header = _by_names(candidates) or _by_shape(candidates)
     if header is not None:
-        return header
+        return _as_the_rows_are_separated(header, candidates)
     if lines and lines[0].lstrip().startswith("{"):
         raise InputError(f"{path}: expected a table, such as a CSV file, but this looks like JSON")
     example = f", such as {','.join(required)}" if required else ""
@@ -72,6 +72,14 @@ def find_header(
         f"{path}: found no header, so the meaning of the columns is unknown; "
         f"add a first line that names them{example}"
     )
+
+
+def _as_the_rows_are_separated(header: Header, candidates: list[Header]) -> Header:
+    """`numpy.savetxt` puts spaces between the numbers, whatever header it is given."""
+    below = next((each for each in candidates if each.line > header.line and each.numbers), None)
+    if below and below.numbers == below.width == header.width > 1:
+        return replace(header, separator=below.separator)
+    return header
 
 
 def _split(

@@ -1,7 +1,7 @@
 """Times, positions and quaternions in a table, under their usual names and in any usual unit.
 
 table = read_table(path, POSITION, rename=column_name)
-read_positions(table, largest=3.0), read_quaternions(table), read_times(table)
+read_positions(table, largest=3.0), read_times(table)
 """
 
 import math
@@ -12,8 +12,9 @@ from decimal import Decimal
 import numpy as np
 
 from vftwin._errors import InputError
-from vftwin._files.header import plain_name
+from vftwin._files.header import is_number, plain_name
 from vftwin._files.tables import Table
+from vftwin._spelling import option
 from vftwin._types import Array
 
 POSITION = ("x", "y", "z")
@@ -35,9 +36,22 @@ _UNIT_WORDS = {
     "ms": "msecs?|milliseconds?",
     "ns": "nanoseconds?",
 }
+# Each may follow a prefix that names the arm or the topic.
+_POSE_PARTS = {
+    r"(?:orientation|rotation|quaternion|quat|ori|rot|q)_?([xyzw])": r"q\1",
+    r"(?:orientation|quaternion|quat|q)_?(\d)": r"q\1",
+    r"(?:rotation_vector|rot_?vec|axis_angle|rv|r)_?([xyz])": r"r\1",
+    r"(?:rotation|matrix|rot|r|m|t)_?([0-4])_?([0-4])": r"r\1\2",
+    r"(?:(?:orientation|rotation|euler|rpy)_)?(roll|pitch|yaw)": r"\1",
+    r"(?:position|translation|pos)_?(\d)": r"position\1",
+    r"(?:(?:position|translation|point|trans|pos|p|t)_?)?([xyz])": r"\1",
+}
+_NO_POSE = re.compile(
+    r"(^|_)(force|torque|wrench|twist|linear|angular|gyro|mag|normal|sigma|std|sd|var|cov|err|error"
+    r"|vel\w*|acc\w*|speed|[fvad]|c[vf]|js|joints?|jaw|pixel|px|image)(_|$)"
+)
+_NO_NAME = re.compile(r"(^|_)(field|pose|transform)(?=_|$)")
 _SPELLINGS = {
-    r"(?:(?:.*_)?(?:position|translation|pos)_?|p_?)?([xyz])": r"\1",
-    r"(?:(?:.*_)?(?:orientation|rotation|quaternion|quat|ori|rot)_?|q_?)([xyzw])": r"q\1",
     r"(?:.*_)?header_stamp": "stamp",
     r"time_?stamp": "timestamp",
     r"(t|time|stamp)": r"\1",
@@ -60,11 +74,23 @@ def column_name(plain: str) -> str:
         return "stamp_sec"
     if _STAMP_NANOSECONDS.fullmatch(plain):
         return "stamp_nanosec"
+    if part := pose_part(plain):
+        return part[1]
     stem, _ = _split_unit(plain)
     for pattern, name in _SPELLINGS.items():
         if match := re.fullmatch(pattern, stem):
             return match.expand(name)
     return plain
+
+
+def pose_part(plain: str) -> tuple[str, str] | None:
+    """For a column of a pose: whose it is, as in `psm1` or "", and its short name."""
+    stem, _ = _split_unit(plain)
+    for pattern, name in _POSE_PARTS.items():
+        if match := re.search(rf"(?:^|_){pattern}$", stem):
+            owner = _NO_NAME.sub("", stem[: match.start()]).strip("_")
+            return None if _NO_POSE.search(owner) else (owner, match.expand(name))
+    return None
 
 
 def stated_unit(table: Table, name: str, units: Mapping[str, float]) -> str | None:
@@ -78,9 +104,11 @@ def stated_unit(table: Table, name: str, units: Mapping[str, float]) -> str | No
     return unit or None
 
 
-def read_positions(table: Table, largest: float) -> Array:
+def read_positions(table: Table, largest: float, unit: str | None = None) -> Array:
     """The (n, 3) positions in metres. Without a unit, none may exceed `largest` metres."""
-    units = [stated_unit(table, name, LENGTH_UNITS) for name in POSITION]
+    units = [stated_unit(table, name, LENGTH_UNITS) or unit for name in POSITION]
+    if unit is not None and set(units) != {unit}:
+        raise InputError(f"{table.where(name='x')}: the file states {units[0]}, and not {unit}")
     if None in units and set(units) - {None, "m"}:
         raise InputError(
             f"{table.where(name=POSITION[units.index(None)])}: this column has no unit, but "
@@ -92,17 +120,9 @@ def read_positions(table: Table, largest: float) -> Array:
         raise InputError(
             f"{table.where(row, POSITION[axis])}: {values[row, axis]:g} looks like millimetres, "
             "but positions without a unit are metres; name the columns x_mm, y_mm, z_mm "
-            "(or x_m, y_m, z_m if they are metres)"
+            f"(or x_m, y_m, z_m if they are metres), or say {option('--unit mm', 'unit=')}"
         )
     return values / [LENGTH_UNITS[unit or "m"] for unit in units]
-
-
-def read_quaternions(table: Table) -> Array | None:
-    """The (n, 4) quaternions as `xyzw`, unnormalised; None if the table has none."""
-    if all(table.is_blank(name) for name in QUATERNION):
-        return None
-    table.require(QUATERNION)
-    return np.column_stack([table.numbers(name) for name in QUATERNION])
 
 
 def time_column(table: Table) -> str | None:
@@ -121,6 +141,8 @@ def read_times(table: Table) -> Array | None:
     name = time_column(table)
     if name is None:
         return None
+    if (durations := _durations(table.numerals(name))) is not None:
+        return durations
     values = table.numbers(name)
     if name == "stamp_sec":
         fraction = table.numbers("stamp_nanosec") if "stamp_nanosec" in table else 0 * values
@@ -132,6 +154,14 @@ def read_times(table: Table) -> Array | None:
     # A float holds a date to a quarter of a microsecond only, so subtract the digits themselves.
     stamps = [Decimal(cell.strip().removeprefix("'")) for cell in table.numerals(name)]
     return np.array([float(stamp - stamps[0]) for stamp in stamps]) / TIME_UNITS[unit]
+
+
+def _durations(cells: list[str]) -> Array | None:
+    """Times with their unit in each cell, such as MATLAB's `1.5 sec`."""
+    parts = [cell.split() for cell in cells] if " " in cells[0].strip() else [[]]
+    if not all(len(p) == 2 and is_number(p[0]) and _symbol(p[1]) in TIME_UNITS for p in parts):
+        return None
+    return np.array([float(number) / TIME_UNITS[_symbol(unit)] for number, unit in parts])
 
 
 def _unit_of_stamps(spelling: str, values: Array) -> str:

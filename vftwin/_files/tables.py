@@ -17,10 +17,12 @@ are checked. For times, positions and quaternions, with their units, see `quanti
 
 import csv
 import math
+import os
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import chain, islice
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, compress, islice
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -29,8 +31,14 @@ from vftwin._files import missing
 from vftwin._files.header import Header, find_header, is_number, plain_name
 from vftwin._files.notes import note
 from vftwin._files.text import MEGABYTE, SAVE_AS_UTF8, UNREADABLE, quoted, read_text
+from vftwin._files.workbooks import is_workbook, sheet_as_text
 from vftwin._files.writing import replacing
 from vftwin._types import Array, PathLike
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TableSource: TypeAlias = "PathLike | pd.DataFrame"
 
 MAX_BYTES = 500 * MEGABYTE
 MAX_ROWS = 5_000_000
@@ -55,6 +63,7 @@ class _Column:
     spelling: str
     unit_below: str
     cells: str
+    plain: str
 
 
 class Table:
@@ -62,13 +71,20 @@ class Table:
 
     Attributes:
         path: The file, as the user named it.
-        names: The columns' plain names, in the file's order.
+        names: The columns' names as `rename` gave them, in the file's order.
+        plain_names: Their names before that.
     """
 
     def __init__(
-        self, path: PathLike, header: Header, columns: list[_Column], lines: list[int]
+        self,
+        path: PathLike,
+        header: Header,
+        columns: list[_Column],
+        lines: list[int],
+        row_word: str = "line",
     ) -> None:
-        self.path = path
+        self.path, self._row_word = path, row_word
+        self.plain_names = tuple(column.plain for column in columns)
         self.names = tuple(dict.fromkeys(column.name for column in columns))
         self._header = header
         self._columns = columns
@@ -85,20 +101,54 @@ class Table:
         """The start of a message: the file, the row's line (or the header's), and the column."""
         line = self._header.line if row is None else self._lines[row]
         column = f", column {self.spelling(name)}" if name else ""
-        return f"{self.path}, line {line}{column}"
+        return f"{self.path}, {self._row_word} {line}{column}"
+
+    def line(self, row: int) -> int:
+        return self._lines[row]
+
+    def renamed(self, rename: Callable[[str], str]) -> "Table":
+        """With another `rename` of the plain names."""
+        return self._with([replace(column, name=rename(column.plain)) for column in self._columns])
+
+    def respelled(self, names: Mapping[str, str]) -> "Table":
+        """As if the columns with these names had been headed by those."""
+        return self._with(
+            [
+                replace(c, name=names[c.name], plain=names[c.name]) if c.name in names else c
+                for c in self._columns
+            ]
+        )
+
+    def take(self, kept: Iterable[bool]) -> "Table":
+        """The rows under this mask. Each keeps its line."""
+        mask = list(kept)
+        columns = [
+            replace(c, cells=_BETWEEN_CELLS.join(compress(c.cells.split(_BETWEEN_CELLS), mask)))
+            for c in self._columns
+        ]
+        return self._with(columns, list(compress(self._lines, mask)))
+
+    def _with(self, columns: list[_Column], lines: list[int] | None = None) -> "Table":
+        rows = self._lines if lines is None else lines
+        table = Table(self.path, self._header, columns, rows, self._row_word)
+        table._used = set(self._used)
+        return table
 
     def note_rows(self, rows: Iterable[int], cause: str, name: str | None = None) -> None:
         """One note for all `rows`, if there are any. `cause` speaks of the first, by its value."""
         if rows := [int(row) for row in rows]:
             note(f"{self.where(rows[0], name)}: {cause}{_also([self._lines[r] for r in rows])}.")
 
-    def note_unused(self, harmless: Collection[str] = ()) -> None:
-        """Name the columns of numbers that were never read, except row counters and `harmless`."""
+    def note_unused(self, harmless: str = "") -> None:
+        """Name the columns of numbers that were never read, except counters of rows.
+
+        `harmless` is a pattern for the plain names of others that cannot matter.
+        """
         unused = [
             quoted(column.spelling)
             for column in self._columns
             if column.name not in self._used
-            and column.name not in harmless
+            and not re.fullmatch(harmless, column.plain)
             and _is_data(column.cells)
         ]
         if unused:
@@ -199,7 +249,7 @@ class Table:
     def _column(self, name: str) -> _Column:
         self.require([name])
         matches = [column for column in self._columns if column.name == name]
-        matches = [each for each in matches if plain_name(each.spelling) == name] or matches
+        matches = [each for each in matches if each.plain == name] or matches
         if len(matches) > 1:
             first, second = (quoted(each.spelling) for each in matches[:2])
             raise InputError(
@@ -210,7 +260,7 @@ class Table:
 
 
 def read_table(
-    path: PathLike,
+    path: TableSource,
     required: Collection[str] = (),
     *,
     rename: Callable[[str], str] = str,
@@ -220,7 +270,7 @@ def read_table(
     """Read a table with at least one row, as people and their programs save it.
 
     Args:
-        path: The file.
+        path: A text file, a workbook or a DataFrame.
         required: Columns that it must have. Name some if you can: they tell the header from a
             title above it.
         rename: Maps each plain name (`header.plain_name`) to the name that you will ask for, which
@@ -228,7 +278,58 @@ def read_table(
         max_rows: A longer table is refused.
         max_bytes: A larger file is refused unread.
     """
-    text = read_text(path, max_bytes)
+    if isinstance(path, str | os.PathLike):
+        return parse_table(
+            path, text_of(path, max_rows, max_bytes), required, rename=rename, max_rows=max_rows
+        )
+    if not hasattr(path, "to_csv"):
+        raise InputError(f"expected a file's name or a DataFrame, found {quoted(path)}")
+    frame = path.reset_index() if any(path.index.names) else path
+    text = frame.to_csv(index=False, sep="\t", lineterminator="\n")
+    table = parse_table("DataFrame", text, required, rename=rename, max_rows=max_rows)
+    table._row_word, table._lines = "row", [line - 2 for line in table._lines]
+    table._header = replace(table._header, line=0)
+    return table
+
+
+def text_of(path: PathLike, max_rows: int, max_bytes: int, sheet: str | None = None) -> str:
+    if is_workbook(path):
+        return sheet_as_text(path, sheet, max_rows, max_bytes)
+    return read_text(path, max_bytes)
+
+
+def table_of(
+    path: PathLike,
+    header: Sequence[str],
+    rows: Mapping[int, Sequence[str]],
+    rename: Callable[[str], str],
+    row_word: str = "line",
+) -> Table:
+    """A table of cells that another reader has found. `rows` are by their line."""
+    if not rows:
+        raise InputError(f"{path}: it has no rows")
+    for line, cells in rows.items():
+        if len(cells) != len(header):
+            raise InputError(
+                f"{path}, {row_word} {line}: {len(cells)} values, where {len(header)} belong"
+            )
+    columns = [
+        _Column(rename(plain_name(name)), name, "", _BETWEEN_CELLS.join(cells), plain_name(name))
+        for name, cells in zip(header, zip(*rows.values(), strict=True), strict=True)
+    ]
+    return Table(path, Header(1, ";", list(header), 0), columns, list(rows), row_word)
+
+
+def parse_table(
+    path: PathLike,
+    text: str,
+    required: Collection[str] = (),
+    *,
+    rename: Callable[[str], str] = str,
+    max_rows: int = MAX_ROWS,
+    strict: bool = True,
+) -> Table:
+    """`read_table` of a text. Unless `strict`, the `required` columns only help to find the header."""
     too_long = InputError(f"{path}: more than the limit of {max_rows:,} rows")
     # Twice, because Windows programs can put an empty line after each row; and a spreadsheet can
     # export its whole grid of a million.
@@ -250,12 +351,14 @@ def read_table(
             piece.append(_BETWEEN_CELLS.join(column))
 
     columns = [
-        _Column(rename(name), _unprotect(spelling), plain_name(unit), _BETWEEN_CELLS.join(piece))
+        _Column(
+            rename(name), _unprotect(spelling), plain_name(unit), _BETWEEN_CELLS.join(piece), name
+        )
         for spelling, unit, piece in zip(header.cells, units, pieces, strict=True)
         if (name := plain_name(spelling))
     ]
     table = Table(path, header, columns, line_numbers)
-    table.require(required)
+    table.require(required if strict or not line_numbers else ())
     if not line_numbers:
         raise InputError(f"{table.where()}: there are no rows below this header")
     return table
@@ -358,7 +461,10 @@ def _to_width(cells: list[str], header: Header, place: str) -> list[str]:
 
 
 def _split_off_units(rows: Iterator[_Row], width: int) -> tuple[list[str], Iterator[_Row]]:
-    first = list(islice(rows, 1))
+    first = list(islice(rows, 2))
+    if len(first) == 2 and "ImportId" in first[1][1][0]:  # Qualtrics has three rows of headings.
+        return [""] * width, rows
+    first, rows = first[:1], chain(first[1:], rows)
     cells = [cell.strip() for _, row in first for cell in row]
     if cells and all(_UNIT.fullmatch(cell) for cell in cells if cell):
         return cells, rows

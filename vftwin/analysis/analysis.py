@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,9 @@ from vftwin.analysis.statistics import (
     summarize,
 )
 from vftwin.analysis.trials import FORMAT_VERSION, metric_names, tidy
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _LISTED = 5
 
@@ -58,9 +61,9 @@ class MetricResult:
         return summarize(values if phantom is None else values[:, [self.phantoms.index(phantom)]])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
-    """A whole study.
+    """The statistics of a whole study. `to_dict` gives every figure.
 
     Attributes:
         trials: The table that was analysed.
@@ -79,7 +82,7 @@ class Analysis:
         """The results of the first condition."""
         return next(iter(self.conditions.values()))
 
-    def to_json(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """What `analyze --json` prints."""
         first, *variants = self.conditions
         return {
@@ -93,8 +96,33 @@ class Analysis:
             "variants": {name: _condition_json(self.conditions[name]) for name in variants},
         }
 
+    def plot(self) -> "Figure":
+        """Draw each metric with and without the fixture, as a Matplotlib figure."""
+        from vftwin.report.study_plots import analysis_figure
 
-def analyze(
+        return analysis_figure(self)
+
+    def __repr__(self) -> str:
+        people = self.trials["participant"].nunique()
+        lines = [
+            f"{len(self.trials)} trials of {people} {'simulated ' * self.simulated}participants"
+        ]
+        for condition, results in self.conditions.items():
+            lines += [f"With the fixture '{condition}':"] * bool(condition)
+            lines += [f"  {metric}: {_in_brief(result)}" for metric, result in results.items()]
+        return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)])
+
+
+def _in_brief(result: MetricResult) -> str:
+    means = [result.summary(with_fixture) for with_fixture in (False, True)]
+    without, with_fixture = ("–" if mean is None else f"{mean.mean:.3g}" for mean in means)
+    p = result.anova["fixture"].p if "fixture" in result.anova else None
+    return f"{without} without and {with_fixture} with the fixture" + (
+        "" if p is None else f", p = {p:.2g}"
+    )
+
+
+def compare_conditions(
     trials: pd.DataFrame,
     *,
     simulated: bool = False,

@@ -1,14 +1,18 @@
 """Muscle activity in % MVC, from a table that lists each trial's EMG recording."""
 
+import re
 from dataclasses import dataclass
 from functools import cache
+from itertools import count
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import binary_opening
 
 from vftwin._errors import InputError
 from vftwin._files.header import plain_name
+from vftwin._files.notes import note
 from vftwin._files.quantities import column_name, read_times, time_column
 from vftwin._files.tables import Table, read_table
 from vftwin._types import Array, PathLike
@@ -19,29 +23,40 @@ _MVC = "mvc_"
 _VOLTS = {"v": 1.0, "mv": 1e-3, "uv": 1e-6, "μv": 1e-6}
 # An envelope below this share of the raw signal is what the filter leaves of a constant.
 _FLAT = 1e-9
+_EDGES = {
+    "start": {"start", "begin", "onset", "from"},
+    "end": {"end", "stop", "offset", "until", "to"},
+}
+_SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3}
+_LOST_AFTER = 0.05  # No muscle is exactly zero for this many seconds.
 
 
 @dataclass(frozen=True)
-class _Recording:
-    table: Table
+class _Channel:
+    """One muscle's samples, in volts if the file states a unit."""
+
+    place: str
     times_s: Array
+    samples: Array
+    has_unit: bool
 
     @property
     def rate_hz(self) -> float:
         return float((len(self.times_s) - 1) / (self.times_s[-1] - self.times_s[0]))
 
-    def unit(self, muscle: str) -> str:
-        in_name = plain_name(self.table.spelling(muscle)).removeprefix(muscle).lstrip("_")
-        return in_name or self.table.unit_below(muscle)
-
-    def envelope(self, muscle: str, start_s: float = np.nan, end_s: float = np.nan) -> Array:
-        samples = self.table.numbers(muscle) * _VOLTS.get(self.unit(muscle), 1.0)
+    def envelope(self, start_s: float = np.nan, end_s: float = np.nan) -> Array:
         try:
-            envelope = rms_envelope(samples, self.rate_hz, self._interval(start_s, end_s))
+            interval = self._interval(start_s, end_s)
+            envelope = rms_envelope(self.samples, self.rate_hz, interval)
         except InputError as error:
-            raise InputError(f"{self.table.path}: {error}") from None
-        if not _FLAT * np.abs(samples).max() < envelope.max() < np.inf:
-            raise InputError(f"{self.table.where(name=muscle)}: this channel has no signal")
+            raise InputError(f"{self.place}: {error}") from None
+        if not _FLAT * np.abs(self.samples).max() < envelope.max() < np.inf:
+            raise InputError(f"{self.place}: this channel has no signal")
+        if (lost := _lost(self.samples, self.rate_hz)[interval]).any():
+            raise InputError(
+                f"{self.place}: it is exactly 0 from {self.times_s[interval][lost.argmax()]:g} s on, "
+                "as from a lost sensor. Choose start_s and end_s that leave that out"
+            )
         return envelope
 
     def _interval(self, start_s: float, end_s: float) -> slice:
@@ -62,7 +77,7 @@ def read_emg(path: PathLike) -> Source:
     It is 100 times the mean envelope from `start_s` to `end_s` of the recording in `file`, over the
     peak envelope of the maximum voluntary contraction recorded in `mvc_MUSCLE`.
     """
-    listing, keys = read_keyed(path, ["phantom", "file"])
+    listing, keys = read_keyed(path, ["file"])
     muscles = [name.removeprefix(_MVC) for name in listing.names if name.startswith(_MVC)]
     if not muscles:
         raise InputError(
@@ -73,42 +88,43 @@ def read_emg(path: PathLike) -> Source:
     contractions = {muscle: listing.text(_MVC + muscle) for muscle in muscles}
     peak_of = cache(_peak)
     activity = np.full((len(listing), len(muscles)), np.nan)
-    notes = []
     for row, name in enumerate(listing.text("file")):
         try:
             file = _beside(path, name)
             if file is None or _is_empty(file):
-                notes.append(f"{listing.where(row)}: no EMG was recorded for this trial.")
+                note(f"{listing.where(row)}: no EMG was recorded for this trial.")
                 continue
-            recording = _read_recording(file, muscles)
+            channels = _read_channels(file, muscles)
             for index, muscle in enumerate(muscles):
                 if not (mvc := _beside(path, contractions[muscle][row])):
-                    notes.append(f"{listing.where(row)}: no MVC recording of the {muscle}.")
+                    note(f"{listing.where(row)}: no MVC recording of the {muscle}.")
                     continue
                 peak, has_unit = peak_of(mvc, muscle)
-                if has_unit != (recording.unit(muscle) in _VOLTS):
+                if has_unit != channels[muscle].has_unit:
                     raise InputError(f"{file}, {mvc}: only one states the unit of {muscle}")
-                mean = recording.envelope(muscle, starts[row], ends[row]).mean()
+                mean = channels[muscle].envelope(starts[row], ends[row]).mean()
                 activity[row, index] = 100 * mean / peak
         except InputError as error:
             raise InputError(f"{error} (listed in {listing.where(row)})") from None
     metrics = pd.DataFrame(activity, columns=[f"emg_{muscle}_pct_mvc" for muscle in muscles])
-    return Source(path, pd.concat([keys, metrics], axis=1), notes)
+    listing.note_unused()
+    return Source(path, pd.concat([keys, metrics], axis=1))
 
 
 def _peak(path: Path, muscle: str) -> tuple[float, bool]:
     """The envelope's maximum, and whether the file states its unit."""
-    recording = _read_recording(path, [muscle])
-    return float(recording.envelope(muscle).max()), recording.unit(muscle) in _VOLTS
+    channel = _read_channels(path, [muscle])[muscle]
+    return float(channel.envelope().max()), channel.has_unit
 
 
 def _times(listing: Table, edge: str) -> Array:
     """An interval under another name must not silently become the whole recording."""
-    if f"{edge}_s" in listing:
-        return listing.numbers(f"{edge}_s", allow_missing=True)
     for name in listing.names:
-        if edge in name.split("_"):
-            raise InputError(f"{listing.where(name=name)}: expected {edge}_s, in seconds")
+        if words := _EDGES[edge].intersection(name.split("_")):
+            unit = name.removeprefix(f"{min(words)}_").removeprefix("time_")
+            if unit not in _SECONDS:
+                raise InputError(f"{listing.where(name=name)}: expected {edge}_s, in seconds")
+            return listing.numbers(name, allow_missing=True) * _SECONDS[unit]
     return np.full(len(listing), np.nan)
 
 
@@ -127,22 +143,68 @@ def _is_empty(file: Path) -> bool:
         return False  # The reader names the cause.
 
 
-def _read_recording(path: Path, muscles: list[str]) -> _Recording:
-    def rename(name: str) -> str:
-        stem, _, unit = name.rpartition("_")
-        return stem if stem in muscles and unit in _VOLTS else column_name(name)
+def _read_channels(path: Path, muscles: list[str]) -> dict[str, _Channel]:
+    clocks = count()
 
-    table = read_table(path, muscles, rename=rename)
-    times = read_times(table)
-    if times is None:
+    def rename(name: str) -> str:
+        named = [muscle for muscle in muscles if re.search(rf"(^|_){re.escape(muscle)}(_|$)", name)]
+        is_other_sensor = re.search(r"(^|_)(acc|gyro|mag)(_|$)", name)
+        return max(named, key=len) if named and not is_other_sensor else column_name(name)
+
+    def with_own_clock(name: str) -> str:
+        """Delsys puts a column X[s] before each channel, which may have a rate of its own."""
+        return f"clock_{next(clocks)}" if re.fullmatch(r"x_s(_\d+)?", name) else rename(name)
+
+    table = read_table(path, muscles, rename=rename).renamed(with_own_clock)
+    return {muscle: _channel(table, muscle) for muscle in muscles}
+
+
+def _channel(table: Table, muscle: str) -> _Channel:
+    before = table.names[: table.names.index(muscle)]
+    if clock := next((name for name in reversed(before) if name.startswith("clock_")), None):
+        table = table.take(bool(cell.strip()) for cell in table.numerals(clock))
+        times = table.numbers(clock)
+        length = np.flatnonzero(times).max(initial=0) + 1  # A slower channel is padded with zeros.
+        table, times = table.take(np.arange(len(times)) < length), times[:length]
+    elif (stated := read_times(table)) is not None:
+        clock, times = time_column(table), stated
+    else:
         raise InputError(f"{table.where()}: no column t with each sample's time in seconds")
     if len(times) < 2:
-        raise InputError(f"{path}: only one sample")
-    steps = np.diff(times)
-    usual = steps.mean()
+        raise InputError(f"{table.path}: only one sample")
+    unit = plain_name(table.spelling(muscle)).rpartition("_")[2]
+    unit = unit if unit in _VOLTS else table.unit_below(muscle)
+    samples = table.numbers(muscle) * _VOLTS.get(unit, 1.0)
+    times = _evenly_spaced(table, clock, times)
+
+    is_lost, kept = _lost(samples, 1 / (times[1] - times[0])), slice(None)
+    if (is_lost[0] or is_lost[-1]) and not is_lost.all():
+        kept = slice(int(is_lost.argmin()), len(times) - int(is_lost[::-1].argmin()))
+        note(
+            f"{table.where(int(is_lost.argmax()), muscle)}: a run of zeros, as from a lost sensor, is "
+            f"left out. {times[kept][0]:g} to {times[kept][-1]:g} s are used."
+        )
+    return _Channel(table.where(name=muscle), times[kept], samples[kept], unit in _VOLTS)
+
+
+def _evenly_spaced(table: Table, clock: str | None, times: Array) -> Array:
+    """Times that were rounded, even to less than the rate needs, become the true ones."""
+    rows, steps = np.arange(len(times)), np.diff(times)
+    usual, rounding = steps.mean(), steps[steps > 0].min(initial=np.inf)
+    even = np.polyval(np.polyfit(rows, times, 1), rows)
+    if (
+        usual > 0
+        and rounding <= 0.001001
+        and np.abs(times - even).max() < 0.6 * max(rounding, usual)
+    ):
+        return even if (np.abs(steps - usual) > usual / 2).any() else times
     for row in np.flatnonzero((steps <= 0) | (np.abs(steps - usual) > usual / 2)).tolist():
         raise InputError(
-            f"{table.where(row + 1, time_column(table))}: expected evenly spaced samples, "
+            f"{table.where(row + 1, clock)}: expected evenly spaced samples, "
             f"{usual:.3g} s apart, found a step of {steps[row]:.3g} s"
         )
-    return _Recording(table, times)
+    return times
+
+
+def _lost(samples: Array, rate_hz: float) -> np.ndarray:
+    return binary_opening(samples == 0, np.ones(max(round(_LOST_AFTER * rate_hz), 2), bool))

@@ -1,5 +1,6 @@
 """The columns that say which trial a row belongs to, the same in every file of a study."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection
@@ -8,7 +9,9 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from vftwin._errors import InputError
-from vftwin._files.tables import Table, read_table
+from vftwin._files import missing
+from vftwin._files.notes import note
+from vftwin._files.tables import Table, TableSource, read_table
 from vftwin._files.text import MEGABYTE, quoted
 from vftwin._types import PathLike
 
@@ -20,33 +23,72 @@ MAX_BYTES = 50 * MEGABYTE
 # Of phantoms and of conditions: the tests and plots grow with their square and their product.
 MAX_LEVELS = 24
 
-NOT_GIVEN = {"", "-", "na", "n/a", "#n/a", "nan", "null"}
+NOT_GIVEN = missing.WORDS - {"none"}
 
-_YES = ("1", "yes", "y", "true", "on", "with")
-_NO = ("0", "no", "n", "false", "off", "without")
-_SPELLINGS = {"participant_id": "participant", "subject": "participant", "rep": "repetition"}
+_YES = (
+    "1",
+    "yes",
+    "y",
+    "true",
+    "on",
+    "with",
+    "wahr",
+    "vrai",
+    "vero",
+    "verdadero",
+    "waar",
+    "ja",
+    "oui",
+)
+_NO = (
+    "0",
+    "no",
+    "n",
+    "false",
+    "off",
+    "without",
+    "falsch",
+    "faux",
+    "falso",
+    "onwaar",
+    "nein",
+    "non",
+)
+_SPELLINGS = {
+    "participant": re.compile(r"(participant|subject|subj)(_?(id|no|nr|num|number|code))?|pid"),
+    "repetition": re.compile(r"rep|repeat"),
+}
 
 
 @dataclass(frozen=True)
 class Source:
-    """What one file adds to a study: `KEYS` and metrics, and remarks on what was passed over."""
+    """What one file adds to a study: `KEYS` and metrics, and the columns without numbers."""
 
     path: PathLike
     rows: pd.DataFrame
-    notes: list[str] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
 
 
 def read_keyed(
-    path: PathLike, required: Collection[str], rename: Callable[[str], str] = str
+    path: TableSource, required: Collection[str] = (), rename: Callable[[str], str] = str
 ) -> tuple[Table, pd.DataFrame]:
     """A table that has `participant`, `fixture` and `required`, and the `KEYS` of its rows."""
-    table = read_table(
-        path,
-        ["participant", "fixture", *required],
-        rename=lambda name: _SPELLINGS.get(name) or rename(name),
-        max_rows=MAX_ROWS,
-        max_bytes=MAX_BYTES,
-    )
+
+    def renamed(name: str) -> str:
+        keys = (key for key, pattern in _SPELLINGS.items() if pattern.fullmatch(name))
+        return next(keys, None) or rename(name)
+
+    try:
+        needed = ["participant", "fixture", *required]
+        table = read_table(path, needed, rename=renamed, max_rows=MAX_ROWS, max_bytes=MAX_BYTES)
+    except InputError as error:
+        if ": no column fixture" not in str(error):
+            raise
+        raise InputError(
+            f"{error}. If it has a row for each participant and a column for each condition, reshape "
+            "it from wide to long: a row for each trial, with the columns participant, phantom, "
+            "fixture (0 or 1) and the metric. pandas.melt and Excel's Unpivot do that"
+        ) from None
     keys = pd.DataFrame(
         {
             "participant": _names(table, "participant"),
@@ -60,6 +102,7 @@ def read_keyed(
     _refuse_too_many(table, keys)
     _refuse_twins(table, keys)
     _refuse_two_baselines(table, keys)
+    _note_look_alikes(table, keys)
     return table, keys
 
 
@@ -123,6 +166,17 @@ def _fixture(table: Table) -> list[int | None]:
             f"found {quoted(cells[row]) if cells[row] else 'nothing'}"
         )
     return flags
+
+
+def _note_look_alikes(table: Table, keys: pd.DataFrame) -> None:
+    seen: dict[str, str] = {}
+    for row, name in keys["participant"].drop_duplicates().items():
+        bare = re.sub(r"[\W_]+|(?<!\d)0+(?=\d)", "", folded(name))
+        if (other := seen.setdefault(bare, name)) != name:
+            note(
+                f"{table.where(row, 'participant')}: {quoted(name)} and {quoted(other)} count as two "
+                "participants. If they are one, spell them alike."
+            )
 
 
 def _refuse_too_many(table: Table, keys: pd.DataFrame) -> None:

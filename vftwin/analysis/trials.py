@@ -9,7 +9,8 @@ import pandas as pd
 
 from vftwin._errors import InputError
 from vftwin._files.documents import check_format_version, read_json
-from vftwin._files.tables import Table
+from vftwin._files.notes import note
+from vftwin._files.tables import Table, TableSource
 from vftwin._types import Array, PathLike
 from vftwin.analysis.keys import KEYS, NOT_GIVEN, Source, flag, one_spelling, printable, read_keyed
 from vftwin.analysis.paper import PUBLISHED
@@ -21,12 +22,13 @@ MAX_METRICS = 100
 MAX_VALUE = 1e100
 
 _RECORDS = {"trials.csv": "study.json", "metrics.csv": "analysis.json"}
+_REMARKS = ("outcome", "error")  # As `vftwin study` writes them.
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 
 
-def read_trials(path: PathLike) -> Source:
+def read_trials(path: TableSource) -> Source:
     """Read `trials.csv`. Every column of numbers, or of yes and no, is a metric."""
-    table, keys = read_keyed(path, ["phantom"])
+    table, keys = read_keyed(path)
     metrics, passed_over = {}, []
     for name in table.names:
         if name in KEYS:
@@ -39,8 +41,10 @@ def read_trials(path: PathLike) -> Source:
             metrics[label] = values
         if len(metrics) > MAX_METRICS:
             raise InputError(f"{table.where()}: more than the limit of {MAX_METRICS} metrics")
-    notes = [f"Columns without numbers: {', '.join(passed_over)}."] if passed_over else []
-    return Source(path, pd.concat([keys, pd.DataFrame(metrics, keys.index)], axis=1), notes)
+    if unexpected := [label for label in passed_over if label not in _REMARKS]:
+        note(f"Columns without numbers: {', '.join(unexpected)}.")
+    rows = pd.concat([keys, pd.DataFrame(metrics, keys.index)], axis=1)
+    return Source(table.path, rows, passed_over)
 
 
 def _metric(table: Table, name: str) -> Array | None:
@@ -73,10 +77,9 @@ def combine(sources: Sequence[Source]) -> pd.DataFrame:
             origins[name] = source.path
     if not origins:
         paths = ", ".join(str(source.path) for source in sources)
-        causes = [note for source in sources for note in source.notes] or [
-            "Add a column of numbers."
-        ]
-        raise InputError(f"{paths}: there is no metric to analyse. {causes[0]}")
+        names = ", ".join(name for source in sources for name in source.passed_over)
+        cause = f"Columns without numbers: {names}." if names else "Add a column of numbers."
+        raise InputError(f"{paths}: there is no metric to analyse. {cause}")
     rows = one_spelling(pd.concat([source.rows for source in sources], ignore_index=True))
     return rows.groupby(KEYS, sort=False, as_index=False).first()
 

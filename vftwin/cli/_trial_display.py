@@ -1,13 +1,12 @@
 """A trial as the user sees it: its progress or its window, then its figures."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Any
 
 import click
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn
 from rich.table import Table
 
 from vftwin.backend import Backend
@@ -19,8 +18,6 @@ from vftwin.scenario.schema import Scenario
 
 if TYPE_CHECKING:
     from vftwin.live.video import Video
-
-_TICKS_PER_UPDATE = 40
 
 
 def print_aside(message: str) -> None:
@@ -60,28 +57,11 @@ def watching(
     return after_tick
 
 
-@contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[ControlLoop], None]]:
-    """Yields what to call after each tick. It draws on standard error, if that is a terminal."""
-    console = Console(stderr=True)
-    columns = (TextColumn("{task.description}", markup=False), BarColumn(), "{task.fields[note]}")
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        task = bar.add_task(title, total=1.0, note="starting (the first run compiles)")
-
-        def update(loop: ControlLoop) -> None:
-            if len(loop.trace) % _TICKS_PER_UPDATE:
-                return
-            time = loop.state.time
-            if loop.twin:
-                share = loop.twin.progress()
-                bar.update(task, completed=share, note=f"{share:.0%} cut, {time:.0f} s")
-            else:
-                share = time / loop.scenario.time_limit
-                bar.update(task, completed=share, note=f"{time:.0f} s; Ctrl-C ends the run")
-
-        yield update
+def print_warnings(summary: Mapping[str, Any]) -> None:
+    """Those about the run itself. The notes on its inputs were shown as they were read."""
+    for warning in summary["warnings"]:
+        if warning not in summary["notes"]:
+            print_aside(f"Warning: {warning}")
 
 
 def print_summaries(summaries: Sequence[Mapping[str, Any]]) -> None:
@@ -90,8 +70,6 @@ def print_summaries(summaries: Sequence[Mapping[str, Any]]) -> None:
     for summary in summaries:
         table.add_column(condition(summary), justify="right")
         console.print(f"{condition(summary)}: {verdict(summary)}", soft_wrap=True)
-        for warning in summary["warnings"]:
-            console.print(f"Warning: {warning}", soft_wrap=True)
     for row in figure_rows(summaries):
         table.add_row(*row)
     console.print(table)

@@ -3,10 +3,12 @@
 import json
 import os
 from pathlib import Path
+from typing import Any
 
 import click
 
 from vftwin._errors import InputError
+from vftwin._files.notes import collected
 from vftwin._files.writing import is_same_file, make_folder, write_json, write_text
 
 _FILE = click.Path(path_type=Path)
@@ -18,13 +20,12 @@ _OUTPUTS_BESIDE_A_STUDY = ("analysis.html", *_OUTPUTS[1:])
 @click.command("analyze")
 @click.argument("trials", metavar="[TRIALS.csv]", type=_FILE, required=False)
 @click.option("--sus", type=_FILE, metavar="FILE", help="Score SUS answers, columns q1 to q10.")
+@click.option("--sus-items", metavar="FIRST:LAST|A,B,...", help="Which ten columns are its items.")
 @click.option("--tlx", type=_FILE, metavar="FILE", help="Score raw NASA-TLX ratings.")
 @click.option(
     "--tlx-scale",
-    type=click.Choice(["20", "100"]),
-    default="20",
-    show_default=True,
-    help="The top of the TLX form's scale. Scores are given out of 20.",
+    metavar="TOP|LOW-TOP",
+    help="The TLX form's scale, such as 100 or 1-7. Scores are given out of 20.  [default: 20]",
 )
 @click.option("--emg", type=_FILE, metavar="FILE", help="Process the EMG recordings it lists.")
 @click.option("--metric", "metrics", multiple=True, metavar="NAME", help="Only this; repeatable.")
@@ -33,8 +34,9 @@ _OUTPUTS_BESIDE_A_STUDY = ("analysis.html", *_OUTPUTS[1:])
 def command(
     trials: Path | None,
     sus: Path | None,
+    sus_items: str | None,
     tlx: Path | None,
-    tlx_scale: str,
+    tlx_scale: str | None,
     emg: Path | None,
     metrics: tuple[str, ...],
     out: Path | None,
@@ -51,26 +53,12 @@ def command(
     outputs = _outputs(out, inputs) if out else []
 
     from vftwin._files.tables import write_table
-    from vftwin.analysis.analysis import analyze
-    from vftwin.analysis.questionnaires import read_sus, read_tlx
-    from vftwin.analysis.trials import combine, is_simulated, read_trials
+    from vftwin.analysis.inputs import analyze
     from vftwin.report.study_tables import print_analysis
 
-    sources = [read_trials(trials)] if trials else []
-    if sus:
-        sources.append(read_sus(sus))
-    if tlx:
-        sources.append(read_tlx(tlx, int(tlx_scale)))
-    if emg:
-        from vftwin.analysis.emg import read_emg
-
-        sources.append(read_emg(emg))
-    analysis = analyze(
-        combine(sources),
-        simulated=trials is not None and is_simulated(trials),
-        metrics=metrics,
-        notes=[note for source in sources for note in source.notes],
-    )
+    forms: dict[str, Any] = {"sus": sus, "sus_items": sus_items, "tlx": tlx, "tlx_scale": tlx_scale}
+    with collected():  # They are shown with the results.
+        analysis = analyze(trials, emg=emg, metrics=metrics, **forms)
 
     if out:
         from vftwin.report.study import render_report
@@ -78,10 +66,10 @@ def command(
         make_folder(out)
         report, results, table = outputs
         write_text(report, render_report(analysis))
-        write_json(results, analysis.to_json())
+        write_json(results, analysis.to_dict())
         write_table(table, list(analysis.trials), analysis.trials.to_numpy(object))
     if as_json:
-        click.echo(json.dumps(analysis.to_json(), indent=2, allow_nan=False))
+        click.echo(json.dumps(analysis.to_dict(), indent=2, allow_nan=False))
     else:
         print_analysis(analysis)
     if out:

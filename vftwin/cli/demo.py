@@ -16,23 +16,18 @@ from vftwin.cli._options import seed_option, set_option
 def command(source: str, seed: int, assignments: tuple[str, ...], out: str) -> None:
     """Compare one simulated cut with and without the fixture."""
     from vftwin._files.writing import make_folder
-    from vftwin.cli._trial_display import print_summaries, progress_bar
-    from vftwin.operators.scripted import ScriptedOperator
+    from vftwin.cli._trial_display import print_summaries, print_warnings
     from vftwin.report.run_report import save_report
-    from vftwin.runtime.loop import ControlLoop
     from vftwin.runtime.run_folder import refuse_a_study
-    from vftwin.runtime.trial import run_trial
+    from vftwin.runtime.verbs import run
     from vftwin.scenario.loading import load_scenario, parse_overrides
 
     scenario = load_scenario(source, parse_overrides(assignments))
     refuse_a_study(Path(out))
     folder, trials = make_folder(out), []
     for name, fixture in (("no-fixture", False), ("fixture", True)):
-        with ControlLoop(scenario, fixture=fixture) as loop, progress_bar(name) as show_progress:
-            trial = run_trial(loop, ScriptedOperator(scenario, seed), seed, show_progress)
-        if trial.summary["outcome"] == "interrupted":
-            raise KeyboardInterrupt
-        trial.summary.update(backend="sim", operator="scripted")
+        trial = run(scenario, fixture=fixture, seed=seed, progress=True)
+        print_warnings(trial.summary)
         trial.save(folder / name, report=False)
         trials.append(trial)
     print_summaries([trial.summary for trial in trials])

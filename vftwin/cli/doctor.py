@@ -3,13 +3,14 @@
 import json
 import platform
 import re
-from collections.abc import Iterator, Sequence
-from importlib import metadata
+from collections.abc import Callable, Iterator, Sequence
+from importlib import import_module, metadata
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 import click
 
-from vftwin._errors import HardwareFault, MissingDependency
+from vftwin._errors import HardwareFault, InputError, MissingDependency
 from vftwin._version import VERSION
 from vftwin.cli._options import backend_option, set_option
 
@@ -19,8 +20,14 @@ if TYPE_CHECKING:
     from vftwin.scenario.schema import Scenario
 
 _COLORS = {"ok": "green", "warning": "yellow", "failure": "red"}
-_TRIAL = {"time_limit": 4.0, "tool.start_height_mm": 1.0}
-_REINSTALL = "reinstall vftwin with pip, in a new environment"
+_TRIAL = {"time_limit": 7.0, "tool.start_height_mm": 1.0}
+_REINSTALL = "reinstall vftwin with pip, in a new environment without --system-site-packages"
+_LOADED_LATE = (
+    "vftwin.runtime.verbs",
+    "vftwin.report.run_report",
+    "vftwin.recordings.bag",
+    "vftwin_hw.arm_reader",
+)
 
 
 @click.command("doctor")
@@ -39,7 +46,8 @@ def command(source: str, backend: str, assignments: tuple[str, ...], as_json: bo
     if backend == "hw":
         from vftwin_hw.diagnostics import diagnose
 
-        findings = diagnose(_scenario(source, assignments))
+        scenario = _scenario(source, assignments)
+        findings = [*diagnose(scenario), _attempt("imports", _import_all)]
     else:
         findings = list(_installation(source, assignments))
 
@@ -73,7 +81,9 @@ def _installation(source: str, assignments: Sequence[str]) -> Iterator["Diagnost
                 yield Diagnostic("ok", name, metadata.version(name))
             except metadata.PackageNotFoundError:
                 yield Diagnostic("failure", name, "not installed", f"pip install '{requirement}'")
-    yield _twin(_scenario(source, assignments))
+    scenario = _scenario(source, assignments)
+    yield _attempt("imports", _import_all)
+    yield _attempt("twin", lambda: _short_run(scenario))
     try:
         require_ros()
         yield Diagnostic("ok", "ROS 2", "found; `vftwin doctor --backend hw` checks the robot")
@@ -81,24 +91,40 @@ def _installation(source: str, assignments: Sequence[str]) -> Iterator["Diagnost
         yield Diagnostic("ok", "ROS 2", "not found; only --backend hw and `vftwin emulate` need it")
 
 
-def _twin(scenario: "Scenario") -> "Diagnostic":
-    """A guided cut, up to its first snip. What this compiles is cached for every later run."""
+def _attempt(subject: str, check: Callable[[], str]) -> "Diagnostic":
+    """Packages of mixed origin fail in any way at all, on import or at their first use."""
     from vftwin_hw.readiness import Diagnostic
 
-    from vftwin.operators.scripted import ScriptedOperator
-    from vftwin.runtime.loop import ControlLoop
-    from vftwin.runtime.trial import run_trial
-    from vftwin.scenario.loading import load_scenario
+    try:
+        return Diagnostic("ok", subject, check())
+    except InputError:
+        raise
+    except Exception as error:
+        cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]
+        return Diagnostic("failure", subject, cause, _REINSTALL)
 
-    scenario = load_scenario(scenario, _TRIAL)
-    with ControlLoop(scenario) as loop:
-        summary = run_trial(loop, ScriptedOperator(scenario, 0), 0).summary
-    if summary["fault"]:
-        return Diagnostic("failure", "twin", summary["fault"], _REINSTALL)
-    if not summary["max_force_n"]:
-        return Diagnostic("warning", "twin", "ran, but felt no fixture", "check the scenario")
-    return Diagnostic(
-        "ok", "twin", f"fitted a fixture and rendered it for {summary['sim_time_s']:.0f} s"
+
+def _import_all() -> str:
+    """What a run on a robot, its report and the readers load only when they need it."""
+    for module in _LOADED_LATE:
+        import_module(module)
+    from vftwin.report.figure import Figure
+
+    Figure().add_subplot(projection="3d").figure.canvas.draw_idle()
+    return "all that a run and its report need"
+
+
+def _short_run(scenario: "Scenario") -> str:
+    """A guided cut, up to its first snips. What this compiles is cached for every later run."""
+    from vftwin.runtime.verbs import run
+
+    trial = run(scenario, overrides=_TRIAL)
+    if trial.summary["fault"]:
+        raise HardwareFault(trial.summary["fault"])
+    with TemporaryDirectory() as folder:
+        trial.save(folder)
+    return (
+        f"fitted a fixture, rendered it for {trial.summary['sim_time_s']:.0f} s and drew a report"
     )
 
 

@@ -37,7 +37,7 @@ _FAULT_LIST = "\b\nFaults:\n" + "\n".join(f"  {name:10} {text}" for name, text i
     metavar="NAME[@SECONDS]",
     help="Inject a fault so long into each run, or from the start. May be repeated.",
 )
-@click.option("--replay", metavar="FILE", help="The hand follows this table t,x,y,z instead.")
+@click.option("--replay", metavar="FILE", help="The hand repeats this recording instead.")
 @click.option(
     "--seed",
     type=click.IntRange(min=0),

@@ -3,26 +3,21 @@
 import json
 import math
 import warnings
-from itertools import combinations
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from vftwin._errors import InputError
-from vftwin._files.writing import is_same_file, replacing
+from vftwin._files.notes import collected
+from vftwin.cli._pictures import check_paths, write_with_plot
 
 if TYPE_CHECKING:
     from vftwin.fixtures import Fixture, ViaPoints
 
-_PICTURE_TYPES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
-_LEAST_STEPS = 100
-_STEPS_PER_VIA_POINT = 5
 _MOST_LISTED = 20
 
 
 @click.command("fit")
-@click.argument("via_file", metavar="VIA.csv")
+@click.argument("via_file", metavar="FILE")
 @click.option("-o", "--out", metavar="FIXTURE.json", required=True, help="The fixture to write.")
 @click.option(
     "--steps",
@@ -43,7 +38,17 @@ _MOST_LISTED = 20
     "count",
     type=int,
     metavar="N",
-    help="How many via points sum up a file of demonstrations. [default: 10]",
+    help="How many via points sum up recorded motions. [default: as the shape needs]",
+)
+@click.option("--recording", is_flag=True, help="The table is one recorded motion, not via points.")
+@click.option("--topic", metavar="NAME", help="Which topic, arm, tool, sheet or curve.")
+@click.option("--start", type=float, metavar="S", help="Seconds from the first message or row.")
+@click.option("--end", type=float, metavar="S", help="Where the stretch to fit ends.")
+@click.option("--unit", metavar="m|cm|mm|um|in", help="Of the positions, if the file states none.")
+@click.option(
+    "--orientation",
+    metavar="FORM",
+    help="wxyz, xyzw, rotvec, none, or Euler axes: xyz fixed, ZYX moving. Add :deg for degrees.",
 )
 @click.option("--scenario", metavar="NAME", help="Refuse via points that its PSM cannot reach.")
 @click.option("--plot", metavar="FILE", help="Also draw the fixture, as .png, .svg, .pdf or .jpg.")
@@ -58,63 +63,43 @@ def command(
     scenario: str | None,
     plot: str | None,
     as_json: bool,
+    **reading: Any,
 ) -> None:
     """Fit a fixture through via points, or to demonstrations.
 
-    VIA.csv has the columns x,y,z in metres and, to guide the rotation too, qx,qy,qz,qw. Optional:
-    t, sigma_pos, sigma_rot, frame, and demo to tell recorded motions apart.
+    FILE is a ROS bag, another tool's pose file, or a table with the columns x,y,z in metres and, to
+    guide the rotation too, qx,qy,qz,qw. Optional: t, sigma_pos, sigma_rot, frame, and demo to tell
+    recorded motions apart.
     """
-    _check_paths(via_file, out, plot)
+    check_paths({"the via points": via_file}, out, plot)
 
     from vftwin.fixtures import ViaPoints, fit_fixture
-    from vftwin.fixtures._targets import distinct
 
-    via = ViaPoints.load(via_file, count=count, ignore_times=ignore_times)
-    if scenario is not None:
-        from vftwin.scenario.loading import load_scenario
-        from vftwin.task.layout import check_reach
+    with collected() as notes, warnings.catch_warnings():
+        via = ViaPoints.load(via_file, count=count, ignore_times=ignore_times, **reading)
+        if scenario is not None:
+            from vftwin.scenario.loading import load_scenario
+            from vftwin.task.layout import check_reach
 
-        check_reach(load_scenario(scenario), via)
-    if steps is None:
-        steps = max(_LEAST_STEPS, _STEPS_PER_VIA_POINT * len(distinct(via)))
-    with warnings.catch_warnings():
+            check_reach(load_scenario(scenario), via)
         warnings.simplefilter("ignore", RuntimeWarning)  # The summary says if it did not converge.
         fixture = fit_fixture(via, steps=steps, stiffness_ratio=stiffness_ratio)
     summary = {"fixture": out, "plot": plot, **_summary(fixture, via)}
-    _write(fixture, out, plot)
+    summary["notes"] = notes + summary["notes"]
+    write_with_plot(plot, fixture.plot, lambda: fixture.save(out))
     click.echo(json.dumps(summary, indent=2) if as_json else _readable(summary))
 
 
-def _check_paths(via_file: str, out: str, plot: str | None) -> None:
-    paths = {"the via points": via_file, "--out": out}
-    if plot is not None:
-        paths["--plot"] = plot
-        if Path(plot).suffix.lower() not in _PICTURE_TYPES:
-            raise InputError(f"--plot {plot}: the name must end in {', '.join(_PICTURE_TYPES)}")
-    for (first, one), (second, other) in combinations(paths.items(), 2):
-        if is_same_file(one, other):
-            raise InputError(f"{second} {other} would overwrite {first}; choose another name")
-
-
-def _write(fixture: "Fixture", out: str, plot: str | None) -> None:
-    """Write both files, or neither: the picture is a draft until the fixture is in place."""
-    if plot is None:
-        fixture.save(out)
-        return
-
-    from vftwin.report.fixture_plot import fixture_figure
-
-    with replacing(plot) as draft, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # A frame's name in a script the font lacks.
-        fixture_figure(fixture).savefig(draft, format=Path(plot).suffix[1:].lower(), dpi=130)
-        fixture.save(out)
-
-
 def _summary(fixture: "Fixture", via: "ViaPoints") -> dict[str, Any]:
+    import numpy as np
+
     from vftwin._polylines import arc_lengths
+    from vftwin.control.settings import ControllerSettings
     from vftwin.fixtures._review import misses, notes
     from vftwin.fixtures._stiffness import relative_stiffness
 
+    reach = ControllerSettings().fade_range[1]
+    sigmas = np.sqrt(np.linalg.eigvalsh(fixture.covariance[:, :3, :3]))
     turns = fixture.quaternion_xyzw is not None
     softest = relative_stiffness(fixture.covariance).min(axis=0)
     return {
@@ -125,6 +110,7 @@ def _summary(fixture: "Fixture", via: "ViaPoints") -> dict[str, Any]:
         "converged": fixture.fit["converged"],
         "softest_stiffness_pos": softest[0],
         "softest_stiffness_rot": softest[1] if turns else None,
+        "reach_mm": [1000 * reach * float(sigma) for sigma in (sigmas.min(), sigmas.max())],
         "via_points": [
             {
                 "place": via.where(index),
@@ -133,6 +119,7 @@ def _summary(fixture: "Fixture", via: "ViaPoints") -> dict[str, Any]:
             }
             for index, (length, angle) in enumerate(zip(*misses(fixture, via), strict=True))
         ],
+        "recording_misses_mm": fixture.fit.get("recording_misses_mm"),
         "notes": notes(fixture, via),
     }
 
@@ -145,10 +132,18 @@ def _readable(summary: dict[str, Any]) -> str:
         f"{summary['length_mm']:.1f} mm in {summary['steps']} steps.",
         f"Stiffness at the softest point: {summary['softest_stiffness_pos']:.0%} in position"
         + (f", {rotation:.0%} in rotation." if rotation is not None else "."),
+        "The pull ends {:.0f} to {:.0f} mm from the path, as the tube widens.".format(
+            *summary["reach_mm"]
+        ),
     ]
     if rotation is None:
-        lines.append("The rotation is left free: the file has no columns qx, qy, qz, qw.")
-    if len(points) > _MOST_LISTED:
+        lines.append("The rotation is left free: the file has no orientation.")
+    if recordings := summary["recording_misses_mm"]:
+        lines.append("The furthest that the path is from each recording:")
+        worst = sorted(recordings, key=recordings.get, reverse=True)[:_MOST_LISTED]
+        lines += [f"{recordings[name]:7.2f} mm   {name}" for name in worst]
+        points = []
+    elif len(points) > _MOST_LISTED:
         points = sorted(points, key=lambda point: -point["miss_mm"])[:5]
         lines.append("The five largest misses (--json lists all):")
     else:

@@ -3,17 +3,11 @@
 import json
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from vftwin._errors import HardwareFault, InputError
-from vftwin.cli._operators import check_operator, unhurried
 from vftwin.cli._options import backend_option, scenario_argument, seed_option, set_option
-
-if TYPE_CHECKING:
-    from vftwin.operators.operator import Operator
-    from vftwin.scenario.schema import Scenario
 
 _WITHOUT_WINDOW = "Leave out --gui, and record the run with --video run.mp4 to watch it elsewhere"
 _WITHOUT_KEYBOARD = (
@@ -27,12 +21,12 @@ _WITHOUT_KEYBOARD = (
 @backend_option
 @click.option(
     "--operator",
-    "operator_name",
+    "who",
     type=click.Choice(["scripted", "keyboard", "replay", "human"]),
     help="Who holds the MTM.  [default: scripted in the twin, human on a robot]",
 )
 @click.option(
-    "--replay", metavar="FILE", help="The table t,x,y,z that the replay operator follows."
+    "--replay", metavar="FILE", help="A recorded hand: a bag, a run's trace, or a table t,x,y,z."
 )
 @click.option(
     "--fixture",
@@ -45,6 +39,7 @@ _WITHOUT_KEYBOARD = (
 @seed_option
 @set_option
 @click.option("--out", metavar="DIR", help="Write the report, the trace and the rest here.")
+@click.option("--bag", metavar="FILE.mcap", help="Also write the run as a ROS 2 bag.")
 @click.option("--json", "as_json", is_flag=True, help="Print the summary as one JSON object.")
 @click.option("--gui", is_flag=True, help="Show the live window. The keyboard always has it.")
 @click.option("--video", "video_file", metavar="FILE", help="Record the run, as .mp4 or .gif.")
@@ -58,13 +53,14 @@ _WITHOUT_KEYBOARD = (
 def command(
     source: str,
     backend: str,
-    operator_name: str | None,
+    who: str | None,
     replay: str | None,
     fixture_files: tuple[str, ...],
     no_fixture: bool,
     seed: int,
     assignments: tuple[str, ...],
     out: str | None,
+    bag: str | None,
     as_json: bool,
     gui: bool,
     video_file: str | None,
@@ -72,25 +68,35 @@ def command(
 ) -> None:
     """Cut a phantom, with or without a fixture.
 
-    SCENARIO is skin, blue, white, curved or a YAML file.
+    SCENARIO is skin, blue, white, curved, corner, circle or a YAML file.
     """
+    from vftwin._files.notes import collected
     from vftwin._files.writing import is_same_file, make_folder
-    from vftwin.cli._trial_display import print_aside, print_summaries, progress_bar, watching
+    from vftwin.cli._trial_display import print_aside, print_summaries, print_warnings, watching
     from vftwin.live.key_bindings import KeyBindings
     from vftwin.runtime import run_folder
     from vftwin.runtime.backends import backend_class
     from vftwin.runtime.loop import ControlLoop
+    from vftwin.runtime.operator_choice import make_operator, operator_name, unhurried
+    from vftwin.runtime.progress import progress_bar
+    from vftwin.runtime.run_bag import check_bag_name
     from vftwin.runtime.trial import run_trial
     from vftwin.scenario.loading import load_scenario, parse_overrides
 
     if fixture_files and no_fixture:
         raise InputError("--fixture and --no-fixture contradict each other")
+    if bag is not None:
+        check_bag_name(bag)
+        if any(is_same_file(bag, path) for path in (*fixture_files, replay) if path):
+            raise InputError(f"--bag {bag} would overwrite an input; choose another name")
+        make_folder(Path(bag).parent)
     scenario = load_scenario(source, parse_overrides(assignments))
     device = backend_class(backend)
-    operator_name = _checked_operator(operator_name, replay, device.has_person)
-    keyboard = operator_name == "keyboard"
+    who = operator_name(who, replay, device.has_person)
+    keyboard = who == "keyboard"
     scenario = unhurried(scenario) if keyboard or replay else scenario
-    operator = _operator(operator_name, replay, scenario, seed)
+    with collected(pass_on=True) as notes:
+        operator = make_operator(who, scenario, seed, replay)
     controls, video = KeyBindings(operator), None
     if video_file is not None:
         from vftwin.live.video import Video
@@ -99,6 +105,7 @@ def command(
 
     with ExitStack() as stack:
         loop = ControlLoop(scenario, device, list(fixture_files) or not no_fixture)
+        loop.notes += notes
         with loop, progress_bar(scenario.name) as show_progress:
             if loop.twin:  # Before a folder is made. A robot must first be asked for its frame.
                 loop.choice.check(loop.backend)
@@ -115,7 +122,8 @@ def command(
                 watch(loop)
 
             trial = run_trial(loop, operator, seed, after_tick)
-    trial.summary.update(backend=backend, operator=operator_name)
+    trial.summary.update(backend=backend, operator=who)
+    print_warnings(trial.summary)
     if controls.time_off:
         trial.summary["fixture_off_s"] = controls.time_off
         print_aside(f"The fixture was switched off for {controls.time_off:.1f} s of this run.")
@@ -125,6 +133,9 @@ def command(
     if folder:
         trial.save(folder)
         written.append(f"Report: {folder / 'report.html'}")
+    if bag is not None:
+        trial.save_bag(bag)
+        written.append(f"Bag: {bag}")
     if video and video.frames:
         print_aside(f"Drawing {len(video.frames)} frames ...")
         video.save(scenario, simulated=loop.twin is not None)
@@ -137,30 +148,3 @@ def command(
         click.echo(line, err=as_json)
     if loop.fault is not None:
         raise HardwareFault(str(loop.fault))
-
-
-def _checked_operator(name: str | None, replay: str | None, has_person: bool) -> str:
-    name = name or ("replay" if replay else "human" if has_person else "scripted")
-    check_operator(name, has_person)
-    if (name == "replay") != (replay is not None):
-        raise InputError("--operator replay and --replay FILE go together")
-    return name
-
-
-def _operator(name: str, replay: str | None, scenario: "Scenario", seed: int) -> "Operator | None":
-    from vftwin.operators.keyboard import KeyboardOperator
-    from vftwin.operators.replay import ReplayOperator
-    from vftwin.operators.replay_file import read_replay
-    from vftwin.operators.scripted import ScriptedOperator
-
-    if replay is not None:
-        operator = ReplayOperator(*read_replay(replay))
-        if operator.duration > scenario.time_limit:
-            raise InputError(
-                f"{replay}: it lasts {operator.duration:g} s, but the scenario's time_limit is "
-                f"{scenario.time_limit:g} s; raise it with --set time_limit=..."
-            )
-        return operator
-    if name == "keyboard":
-        return KeyboardOperator(scenario)
-    return ScriptedOperator(scenario, seed) if name == "scripted" else None

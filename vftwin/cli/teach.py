@@ -7,7 +7,6 @@ from pathlib import Path
 import click
 
 from vftwin._errors import HardwareFault, InputError
-from vftwin.cli._operators import check_operator, unhurried
 from vftwin.cli._options import backend_option, scenario_argument, seed_option, set_option
 
 _HOW_AT_A_ROBOT = (
@@ -44,7 +43,9 @@ def command(
 ) -> None:
     """Record via points by teleoperation, with no fixture active.
 
-    The file is saved after every change. SCENARIO is skin, blue, white, curved or a YAML file.
+    The file is saved after every change.
+
+    SCENARIO is skin, blue, white, curved, corner, circle or a YAML file.
     """
     from vftwin.cli._terminal_keys import terminal_keys
     from vftwin.cli._trial_display import print_aside, watching
@@ -54,6 +55,7 @@ def command(
     from vftwin.operators.teacher import ScriptedTeacher
     from vftwin.runtime.backends import backend_class
     from vftwin.runtime.loop import ControlLoop
+    from vftwin.runtime.operator_choice import check_operator, unhurried
     from vftwin.runtime.trial import run_trial
     from vftwin.scenario.loading import load_scenario, parse_overrides
 
@@ -66,6 +68,8 @@ def command(
     device.check_installed()
     scripted = operator_name == "scripted"
     scenario = scenario if scripted else unhurried(scenario)
+    if scripted and not gui:  # The left arm would only be idle.
+        scenario = scenario.model_copy(update={"grasp": None})
     operator = ScriptedTeacher(scenario, seed) if scripted else None
     keyboard = KeyboardOperator(scenario) if operator_name == "keyboard" else None
 

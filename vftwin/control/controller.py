@@ -10,6 +10,7 @@ from vftwin._errors import HardwareFault
 from vftwin._jit import kernel
 from vftwin._types import Array
 from vftwin._vectors import angular, dot, linear, norm
+from vftwin.control.grip import GripEstimate
 from vftwin.control.guide import Guide
 from vftwin.control.impedance import mobility_root
 from vftwin.control.passivation import EnergyTank
@@ -33,7 +34,7 @@ class Readout(NamedTuple):
     attractor: Array | None = None  # The nearest guide's pose, in the PSM's frame.
 
 
-class Controller:
+class ControlLaw:
     """Renders guides in the right hand and, with two arms, the tension aid in the left.
 
     Args:
@@ -52,6 +53,7 @@ class Controller:
         self._settings = settings
         self._base_rotation = base_rotation
         self._gain = Ramp(settings.ramp_time, 1.0)
+        self._grip = GripEstimate()
         self._tool = CommandedTool(base_rotation)
         self._springs: list[GuideSpring] = []
         self._tension = TensionAid(settings, base_rotation, tissue_normal)
@@ -59,13 +61,12 @@ class Controller:
 
     def set_guides(self, guides: Sequence[Guide]) -> None:
         """Ramp these guides in and all others out. Without any, the tension aid is off too."""
-        present = [spring.guide for spring in self._springs]
-        for guide in guides:
-            if guide not in present:
+        for guide in guides:  # By identity: a dataclass with arrays cannot be compared.
+            if not any(guide is spring.guide for spring in self._springs):
                 guide.reset()
                 self._springs.append(GuideSpring(guide, self._settings))
         for spring in self._springs:
-            spring.switched_on = spring.guide in guides
+            spring.switched_on = any(guide is spring.guide for guide in guides)
 
     def restart(self) -> None:
         """Someone else has set the force to zero. Ramp it in again from there."""
@@ -83,9 +84,7 @@ class Controller:
             except HardwareFault as fault:
                 self.fault = fault
             except np.linalg.LinAlgError:
-                self.fault = HardwareFault(
-                    "invalid state: a mass or precision matrix is degenerate"
-                )
+                self.fault = HardwareFault("invalid state: the MTM's mass matrix is degenerate")
             self.readout = Readout()
         return {side: np.zeros(6) for side in arms}
 
@@ -114,7 +113,8 @@ class Controller:
 
         to_tool = hand_to_tool(self._base_rotation, arm.scale, tool)
         mobility = mobility_root(to_tool, arm.mtm_jacobian, arm.mtm_mass_matrix)
-        pull = fuse([spring.pull(tool, mobility, gain) for spring in self._springs])
+        grip = self._grip.update(arm.mtm_twist)
+        pull = fuse([spring.pull(tool, mobility, gain, grip) for spring in self._springs])
         paid = self.tank.spring_shares(*pull.potentials)
         wanted = _at_the_hand(to_tool, pull.wrench, paid, pull.damping, arm.mtm_twist)
         wrench = limited(wanted, self._held["right"], arm, self._settings)

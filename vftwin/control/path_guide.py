@@ -51,19 +51,26 @@ class PathGuide(Guide):
         self.reset()
 
     def reset(self) -> None:
-        self._along = 0.0
+        self._along = self._entered_at = 0.0
         self._last: tuple[list[float], Attractor] | None = None
 
     def attractor(self, tool_pose: Array) -> Attractor:
         point, reach = tool_pose[:3].tolist(), math.inf
         if self._last is None:
-            self._along = self._search(point, math.inf)
+            self._along = self._entered_at = self._search(point, math.inf)
         elif (self._last[1].distance or 0.0) >= self._release_distance:
             self._along = self._search(point, math.dist(point, self._last[1].pose[:3]))
+            self._entered_at = self._along
         else:
             reach = _MOST_SPEED_RATIO * math.dist(point, self._last[0]) + _CATCH_UP
         path = (self._poses, self._tangents, self._arc)
         self._along = _slide(*path, tool_pose, self._along, reach)
+        if (
+            self._closed
+            and self._entered_at > self._arc[-1] / 2
+            and self._along >= self._arc[-1] - _SHORTEST_SEGMENT
+        ):
+            self._along = self._entered_at = 0.0  # It has not been round yet, so this is the start.
         attractor = Attractor(*_sample(*path, self._covariance, tool_pose, self._along))
         self._last = (point, attractor)
         return attractor

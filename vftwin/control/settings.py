@@ -40,7 +40,7 @@ class ControllerSettings(Settings):
         0.2, description="How long a decrease of damping waits, s."
     )
     max_mode_frequency: Positive = Field(
-        25.0, description="Faster modes of the MTM are softened to this, rad/s."
+        25.0, description="Faster modes of an MTM that is let go are softened to this, rad/s."
     )
     ramp_time: NonNegative = Field(0.5, description="How long switching on or off takes, s.")
     max_force: Positive = Field(3.0, description="Cap on the force in the hand, N.")

@@ -3,15 +3,16 @@
 import math
 from collections import deque
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 
-from vftwin._errors import HardwareFault
 from vftwin._jit import kernel
+from vftwin._ours import is_ours
 from vftwin._types import Array
-from vftwin._vectors import angular, dot, linear, minus, norm, orientation
+from vftwin._vectors import angular, dot, linear, minus, norm
 from vftwin.control.guide import Guide
+from vftwin.control.guide_checks import checked_attractor
 from vftwin.control.impedance import StiffnessLaw, cosine_fade, freed, modal, pose_error
 from vftwin.control.ramp import Ramp
 from vftwin.control.settings import ControllerSettings
@@ -19,9 +20,12 @@ from vftwin.control.state import RATE
 
 # An attractor that outruns the tool by this much has jumped, and its force ramps in anew.
 _JUMP_RATIO, _JUMP_DISTANCE = 5.0, 0.001
-_NOT_FREE = np.zeros(3)
+# Past this error, in rad, a held wrist gets no more torque than a free one. That bounds the energy
+# of the first swing when it is let go.
+_FULLY_STIFF_ANGLE = math.radians(15)
 
 Pair: TypeAlias = tuple[float, float]  # Linear, then angular.
+_NO_IMPEDANCE = (np.zeros(6), np.zeros((6, 6)), (0.0, 0.0), (0.0, 0.0), (0.0, 0.0))
 
 
 class Pull(NamedTuple):
@@ -31,7 +35,7 @@ class Pull(NamedTuple):
     damping: Array
     potentials: Pair
     requested_stiffness: Pair  # Means over the directions that are not free.
-    stiffness: Pair  # The same, once fast modes are softened.
+    stiffness: Pair  # The same, as rendered.
     distance: float
     precision: Array  # Times `level`, it is the weight of the spring among several.
     level: float
@@ -69,38 +73,28 @@ class GuideSpring:
         """Switched off, ramped out, and its damping gone too."""
         return not self.switched_on and not (self._stiffest and self._stiffest[0].size > 0)
 
-    def pull(self, tool: Array, mobility: Array, gain: float) -> Pull:
-        """`mobility` is the `mobility_root`, and `gain` scales the stiffness."""
+    def pull(self, tool: Array, mobility: Array, gain: float, grip: float) -> Pull:
+        """Takes the `mobility_root`, a factor on the stiffness, and the `GripEstimate.level`."""
         settings = self._settings
         target, precision, free, distance = self._attractor(tool)
         if self._last is not None and _has_jumped(*self._last, tool, target):
             self._ramp.value = 0.0
-        self._last = (tool, target.copy())
+        self._last = (tool, target)
 
         # The fade comes after the law's clip, which would hide it where the precision is high.
         level = cosine_fade(distance, *settings.fade_range) * self._ramp.toward(self.switched_on)
         stiffness = self._law(precision, level * gain)
         held = self._delayed(stiffness, _size(precision) * level)
-        modes = (mobility, settings.max_mode_frequency, settings.damping_ratio)
+        if not held.size:
+            return Pull(*_NO_IMPEDANCE, distance, precision, level, 0.0, target)
+        modes = (mobility, settings.max_mode_frequency, settings.damping_ratio, grip)
         impedance = _impedance(tool, target, free, stiffness, held.stiffness, *modes)
         return Pull(*impedance, distance, precision, level, held.weight, target)
 
     def _attractor(self, tool: Array) -> tuple[Array, Array, Array, float]:
-        """The guide's answer, checked and completed: compiled code does not check bounds."""
-        pose, precision, free, distance = self.guide.attractor(tool.copy())
-        pose, precision = np.ascontiguousarray(pose, float), np.ascontiguousarray(precision, float)
-        free = _NOT_FREE if free is None else np.ascontiguousarray(free, float)
-        if (pose.shape, precision.shape, free.shape) == ((7,), (6, 6), (3,)):
-            if distance is None:
-                offset = pose[:3] - tool[:3]
-                distance = math.sqrt(max(float(offset @ precision[:3, :3] @ offset), 0.0))
-            if _is_sound(pose, precision, free) and math.isfinite(distance):
-                return pose, precision, free, distance
-        raise HardwareFault(
-            f"invalid attractor: {type(self.guide).__name__} must give a pose of 7 numbers with a "
-            "unit quaternion, a 6×6 precision, and a free direction of 3 numbers, no longer than "
-            "1; none may be NaN"
-        )
+        if is_ours(self.guide):
+            return cast(tuple[Array, Array, Array, float], self.guide.attractor(tool))
+        return checked_attractor(self.guide, tool)
 
     def _delayed(self, stiffness: Array, weight: float) -> _Moment:
         """The stiffest moment within the delay. Damping designed for it falls that much later."""
@@ -119,6 +113,9 @@ def fuse(pulls: Sequence[Pull]) -> Pull:
 
     Dampers are averaged with scalar weights, which keeps their sum dissipative.
     """
+    pulls = [pull for pull in pulls if pull.level or pull.damping_weight] or [
+        min(pulls, key=lambda pull: pull.distance)
+    ]
     if len(pulls) == 1:
         return pulls[0]
     weights = [pull.precision * pull.level for pull in pulls]
@@ -157,12 +154,6 @@ def _size(matrix: Array) -> float:
 
 
 @kernel
-def _is_sound(pose: Array, precision: Array, free: Array) -> bool:
-    is_finite = math.isfinite(norm(pose) + norm(precision.ravel()))
-    return is_finite and abs(norm(orientation(pose)) - 1) < 1e-3 and norm(free) < 1 + 1e-6
-
-
-@kernel
 def _has_jumped(last_tool: Array, last_target: Array, tool: Array, target: Array) -> bool:
     tool_step = norm(minus(linear(tool), linear(last_tool)))
     target_step = norm(minus(linear(target), linear(last_target)))
@@ -179,13 +170,19 @@ def _impedance(
     mobility: Array,
     fastest: float,
     damping_ratio: float,
+    grip: float,
 ) -> tuple[Array, Array, Pair, Pair, Pair]:
     """The first five fields of a `Pull`."""
     error, requested = pose_error(tool, target), freed(stiffness, free)
     softened = modal(requested, mobility, fastest, 1.0)
     damping = modal(freed(damped_stiffness, free), mobility, fastest, 0.5)
+    # A hand gets back what the clip took. The damper stays the one that suits the bare wrist.
+    roots = (1.0, math.sqrt(min(_FULLY_STIFF_ANGLE / max(norm(angular(error)), 1e-12), 1.0)))
     wrench = np.empty(6)
     for row in range(6):
+        for column in range(6):
+            share = grip * roots[row // 3] * roots[column // 3]
+            softened[row, column] += share * (requested[row, column] - softened[row, column])
         wrench[row] = dot(softened[row], error)
         for column in range(6):
             damping[row, column] *= 2 * damping_ratio

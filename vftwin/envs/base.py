@@ -13,16 +13,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from vftwin._errors import InputError
 from vftwin._files.text import quoted
-from vftwin._types import Array, PathLike
+from vftwin._types import Array
 from vftwin._vectors import norm
-from vftwin.backend import Backend, Hand
+from vftwin.backend import Hand
 from vftwin.control.state import PERIOD, RATE
 from vftwin.envs.observation import Observer
+from vftwin.runtime.backends import BackendArgument
 from vftwin.runtime.fixture_choice import FixtureArgument
 from vftwin.runtime.loop import ControlLoop
 from vftwin.runtime.summary import summarise
-from vftwin.scenario.loading import load_scenario
-from vftwin.scenario.schema import Scenario
+from vftwin.scenario.loading import ScenarioArgument, load_scenario
 
 if TYPE_CHECKING:
     from vftwin.live.rendering import Renderer
@@ -38,8 +38,9 @@ class LoopEnv(gymnasium.Env[Vector, Vector], EzPickle, ABC):
     """A step is `ticks_per_step` ticks of the control loop, under one action.
 
     Args:
-        scenario: A shipped name or a YAML file.
-        backend: `"sim"`, `"hw"`, another registered name, or a `Backend` subclass.
+        scenario: A shipped name, a YAML file, a dict of its keys, or a `Scenario`.
+        backend: `"sim"`, `"hw"`, another registered name, or a class or function that makes a
+            `Backend` from the scenario.
         fixture: True for the scenario's own, None or False for none, or else a file, a `Fixture`,
             `ViaPoints`, a `Guide` or a list of those.
         overrides: Values of the scenario by dotted key, such as `{"controller.max_force": 2}`.
@@ -51,8 +52,8 @@ class LoopEnv(gymnasium.Env[Vector, Vector], EzPickle, ABC):
 
     def __init__(
         self,
-        scenario: PathLike | Scenario = "skin",
-        backend: str | type[Backend] = "sim",
+        scenario: ScenarioArgument = "skin",
+        backend: BackendArgument = "sim",
         fixture: FixtureArgument = True,
         overrides: Mapping[str, Any] | None = None,
         ticks_per_step: int = _DEFAULT_TICKS,
@@ -67,8 +68,6 @@ class LoopEnv(gymnasium.Env[Vector, Vector], EzPickle, ABC):
             raise InputError(
                 f"render_mode: expected 'rgb_array', 'human' or None, found {quoted(render_mode)}"
             )
-        if not isinstance(overrides, Mapping | None):
-            raise InputError(f"overrides: expected a dictionary, found {quoted(overrides)}")
         self.render_mode = render_mode
         self.metadata = {**self.metadata, "render_fps": RATE / ticks_per_step}
         self._ticks_per_step: int = ticks_per_step

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vftwin._errors import InputError
+from vftwin._ours import is_ours
 from vftwin._types import Array
 from vftwin.lqt._problem import Problem
 from vftwin.manifolds import Manifold
@@ -211,3 +212,18 @@ def _usable_means(manifold: Manifold, means: Array, known: NDArray[np.bool_]) ->
                 f"{distances[j]:.4f}): add a via point between them"
             )
     return means
+
+
+def check_exp_undoes_log(manifold: Manifold, means: Array) -> None:
+    """With a wrong sign or scale in either, the solver would converge to a wrong path."""
+    for factor, point, _ in factors_of(manifold):
+        if is_ours(factor):
+            continue
+        base, target = means[:-1, point], means[1:, point]
+        way = np.asarray(factor.log(base, target))
+        left = np.linalg.norm(factor.log(np.asarray(factor.exp(base, way)), target), axis=1)
+        for index in np.flatnonzero(left > 1e-3 * np.linalg.norm(way, axis=1) + 1e-6):
+            raise InputError(
+                f"{type(factor).__name__}: exp(a, log(a, b)) must be b, but from via point {index} "
+                f"to the next it ends {left[index]:.3g} away. Check their signs and their order"
+            )

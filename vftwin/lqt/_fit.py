@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vftwin.lqt._checks import make_problem, whole_number
+from vftwin.lqt._checks import check_exp_undoes_log, make_problem, whole_number
 from vftwin.lqt._gauss_newton import solve
 from vftwin.lqt._problem import Problem
 from vftwin.lqt._result import LqtFit, vetted
@@ -53,6 +53,7 @@ def fit_lqt(
         InputError: If an argument is wrong, or two neighbouring via points are antipodal.
     """
     problem = make_problem(manifold, means, covariances, steps, control_cost, times, start)
+    check_exp_undoes_log(manifold, problem.means)
     return vetted(fit_problem(problem, whole_number(max_iterations, "max_iterations", 1, 10**6)))
 
 

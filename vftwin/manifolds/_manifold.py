@@ -1,14 +1,19 @@
 """What the solvers need to know about a space."""
 
+import inspect
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import wraps
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vftwin._types import Array
 from vftwin.manifolds._arrays import as_vectors, batch_shape
+
+_ON_ARRAYS = {"exp", "log", "transport", "transport_matrix", "log_jacobians", "normalize"}
 
 
 class Manifold(ABC):
@@ -29,6 +34,14 @@ class Manifold(ABC):
     dim: int
     point_size: int
     antipodal_distance: float = math.inf
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """A user's methods get copies and give copies, so they may work in place."""
+        super().__init_subclass__(**options)
+        if not cls.__module__.startswith("vftwin."):
+            for name in _ON_ARRAYS & vars(cls).keys():
+                if inspect.isfunction(method := vars(cls)[name]):
+                    setattr(cls, name, _with_copies(method))
 
     @abstractmethod
     def exp(self, base: ArrayLike, tangent: ArrayLike) -> Array:
@@ -83,6 +96,18 @@ class Manifold(ABC):
             return base, point
         shape = (*batch_shape(base, point), self.point_size)
         return np.broadcast_to(base, shape), np.broadcast_to(point, shape)
+
+
+def _with_copies(method: Callable[..., Any]) -> Callable[..., Any]:
+    def copied(value: Any) -> Any:
+        return value.copy() if isinstance(value, np.ndarray) else value
+
+    @wraps(method)
+    def guarded(*arguments: Any, **named: Any) -> Any:
+        result = method(*map(copied, arguments), **named)
+        return tuple(map(copied, result)) if isinstance(result, tuple) else copied(result)
+
+    return guarded
 
 
 def differentiate(manifold: Manifold, function: Callable[[Array], Array], points: Array) -> Array:

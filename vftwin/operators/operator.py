@@ -8,7 +8,9 @@ from vftwin.task.scene import Scene
 
 
 class Operator(ABC):
-    """Serves one run.
+    """A simulated person, for one run. Subclass it and pass it as `operator=`.
+
+    It is told nothing of the fixture, and feels its force only as the hand is moved.
 
     Attributes:
         finished: Set once the operator considers the job done. The run then ends.
@@ -20,4 +22,8 @@ class Operator(ABC):
 
     @abstractmethod
     def act(self, scene: Scene) -> Mapping[str, Hand]:
-        """The hands for the coming tick. A side that is left out is not held."""
+        """Called 200 times a simulated second.
+
+        Returns:
+            A `vftwin.backend.Hand` for `"right"` and `"left"`. A side that is left out is not held.
+        """

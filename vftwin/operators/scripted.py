@@ -134,7 +134,7 @@ class ScriptedOperator(Operator):
         start, end = self._line.ends[self._leg]
         reached = start
         for first, last in seen:
-            if first <= max(reached, start + phantom.snip_length):
+            if first < reached + phantom.snip_length:  # A small bridge is left for the end.
                 reached = max(reached, last)
         return min(reached, end + phantom.snip_length)  # Beyond that it is the next leg's cut.
 

@@ -20,7 +20,6 @@ class Motion:
         where: The start of a message about one pose: "demos.csv, line 7".
         frame: The frame that the file names, or None.
         labels: A name for each pose, as landmarks have, or None.
-        is_sampled: Whether the kind of file says that a clock took these poses, as a bag does.
     """
 
     name: str
@@ -30,12 +29,11 @@ class Motion:
     where: Callable[[int], str]
     frame: str | None = None
     labels: tuple[str, ...] | None = None
-    is_sampled: bool = False
 
     def __len__(self) -> int:
         return len(self.position)
 
-    def take(self, rows: Sequence[int] | Array, name: str | None = None) -> "Motion":
+    def take(self, rows: Sequence[int] | np.ndarray, name: str | None = None) -> "Motion":
         """The poses with these indices, or under this mask. Each keeps its place in the file."""
         kept = np.arange(len(self))[rows]
         return Motion(
@@ -46,5 +44,4 @@ class Motion:
             lambda row: self.where(int(kept[row])),
             self.frame,
             self.labels and tuple(self.labels[row] for row in kept),
-            self.is_sampled,
         )

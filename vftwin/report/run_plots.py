@@ -28,7 +28,7 @@ def trial_figure(trial: Trial) -> Figure:
     if trial.cut is None:
         axes = figure.subplots()
     else:
-        upper, lower = figure.subfigures(2, height_ratios=[2, 1])
+        upper, lower = np.ravel(figure.subfigures(2, height_ratios=[2, 1]))  # type: ignore[arg-type]
         _draw_cuts(upper, [trial])
         axes = lower.subplots()
     for side, color in zip(trial.scenario.sides, (_COLORS[True], "gray"), strict=False):

@@ -8,13 +8,14 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_hex, to_rgba_array
-from matplotlib.figure import Figure
 
 from vftwin.analysis import paper
 from vftwin.analysis.analysis import Analysis, MetricResult
+from vftwin.report.figure import Figure
 from vftwin.report.study_tables import LEVELS, shared_with_paper, whose
 
 _PANELS_PER_ROW = 4
+_MOST_PANELS = 16
 _WIDTH_IN = 9.0
 _ROW_HEIGHT_IN = 2.7
 _CROWD = "#8a97a8"
@@ -68,6 +69,20 @@ def plot_beside_paper(analysis: Analysis) -> Figure:
     handles, labels = panels[0].get_legend_handles_labels()
     entries = dict(zip(labels, handles, strict=True))
     figure.legend(entries.values(), entries, loc="outside lower center", ncols=2, frameon=False)
+    return figure
+
+
+def analysis_figure(analysis: Analysis) -> Figure:
+    """A panel per metric, with a line per participant over all phantoms, and the mean in black."""
+    results = dict(list(analysis.metrics.items())[:_MOST_PANELS])
+    figure, panels = _panels(len(results), share_y=False)
+    for (metric, result), axes in zip(results.items(), panels, strict=True):
+        pairs = np.ma.masked_invalid(result.cells).mean(axis=2)
+        axes.plot([0, 1], pairs.T, ".-", color=_CROWD, linewidth=1)
+        axes.plot([0, 1], pairs.mean(axis=0), "s-", color="black", linewidth=2.5)
+        axes.set_title(metric, parse_math=False, fontsize="medium")
+    if analysis.simulated:
+        figure.suptitle("Simulated participants", fontsize="medium")
     return figure
 
 

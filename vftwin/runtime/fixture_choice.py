@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TypeAlias
 
 from vftwin._errors import InputError
@@ -11,6 +10,7 @@ from vftwin.backend import Backend
 from vftwin.control.guide import Guide
 from vftwin.control.path_guide import LegGuide, PathGuide
 from vftwin.fixtures import Fixture, ViaPoints
+from vftwin.fixtures._fixture import is_fixture_file
 from vftwin.scenario.schema import Scenario
 from vftwin.task.layout import check_reach, fit_for, own_via_points, split_into_legs
 from vftwin.task.phantom import Phantom
@@ -18,7 +18,6 @@ from vftwin.task.phantom import Phantom
 _One: TypeAlias = Fixture | ViaPoints | Guide | PathLike
 # True is the scenario's own fixture; False and None are no fixture.
 FixtureArgument: TypeAlias = _One | Sequence[_One] | bool | None
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 
 
 class FixtureChoice:
@@ -65,7 +64,7 @@ class FixtureChoice:
             return
         source = ""
         if isinstance(one, str | os.PathLike):
-            is_fitted = Path(one).suffix.lower() not in _TABLE_SUFFIXES
+            is_fitted = is_fixture_file(one)
             source = f"{one}: " if is_fitted else ""  # Via points name their own file and line.
             one = Fixture.load(one) if is_fitted else ViaPoints.load(one)
         if not isinstance(one, ViaPoints | Fixture):

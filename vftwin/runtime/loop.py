@@ -1,18 +1,21 @@
 """The one control loop. The environments and every command run through it, on any backend."""
 
-from collections.abc import Mapping
-from contextlib import suppress
+import logging
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from typing import cast
 
 import numpy as np
 
 from vftwin._errors import HardwareFault, InputError, is_interrupt
 from vftwin._files.notes import collected
+from vftwin._ours import is_ours
 from vftwin._types import Array
 from vftwin._vectors import rotate
 from vftwin.backend import Backend, Hand
-from vftwin.control.controller import Controller
-from vftwin.runtime.backends import backend_class
+from vftwin.control.controller import ControlLaw
+from vftwin.runtime.backends import BackendArgument, backend_factory
+from vftwin.runtime.checked import CheckedBackend
 from vftwin.runtime.fixture_choice import FixtureArgument, FixtureChoice
 from vftwin.runtime.protocols import LoopObserver, Simulation
 from vftwin.runtime.trace import POSE, Trace, arm_columns
@@ -45,18 +48,22 @@ class ControlLoop:
     def __init__(
         self,
         scenario: Scenario,
-        backend: str | type[Backend] = "sim",
+        backend: BackendArgument = "sim",
         fixture: FixtureArgument = True,
         *,
         teaching: bool = False,
     ) -> None:
         self.scenario = scenario
         self.phantom = Phantom(scenario)
-        device = backend_class(backend)
-        device.check_installed()
-        with collected(pass_on=True) as self.notes:
+        make_backend = backend_factory(backend)
+        self.notes: list[str] = []
+        with self.noting():
             self.choice = FixtureChoice(fixture, scenario)
-            self.backend = device(scenario)
+            self.backend = make_backend(scenario)
+        self._device: Backend | CheckedBackend = self.backend
+        if not is_ours(self.backend):
+            self._device = CheckedBackend(self.backend, scenario.sides)
+        self._is_closed = False
         self.backend.teaching = teaching
         simulated = isinstance(self.backend, Simulation) and not self.backend.has_person
         self.twin = cast(Simulation, self.backend) if simulated else None
@@ -71,19 +78,28 @@ class ControlLoop:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        """Keep the notes that are made in this block, for the summary."""
+        with collected(pass_on=True) as notes:
+            yield
+        self.notes += notes
+
     def reset(self, seed: int) -> None:
+        if self._is_closed:
+            raise InputError("this has been closed, and cannot be reset; make a new one")
         if self.fault is not None and self.backend.has_person:
             raise HardwareFault(f"{self.fault}. A fault stays until vftwin is restarted")
-        self.backend.reset(seed)
+        self._device.reset(seed)
         self.choice.check(self.backend)
         self.fault = None
         self.wrenches = self._no_wrenches()
         self.trace = Trace(self._columns())
         if self.twin is None:
-            warm_up(self._new_controller, self.choice.guides, self.backend.read().arms)
+            warm_up(self._new_controller, self.choice.guides, self._device.read().arms)
         self.controller = self._new_controller()
         self._switch_on_guides()
-        self.state = self.backend.read()
+        self.state = self._device.read()
 
     def set_fixture(self, fixture: FixtureArgument) -> None:
         """Ramp the present fixtures out and these in, in the middle of a run."""
@@ -104,14 +120,18 @@ class ControlLoop:
             row = self._record()
             if self.controller.fault is not None:
                 raise self.controller.fault
-            self.backend.send(self.wrenches, hands)
+            self._device.send(self.wrenches, hands)
             for observer in self.observers:
                 observer.observe_tick(dict(zip(self.trace.columns, row, strict=True)))
-            self.state = self.backend.read()
+            self.state = self._device.read()
         except HardwareFault as fault:
             self.fault = fault
             self.release()
+            if fault.__cause__ is not None:
+                logging.getLogger("vftwin").error("%s", fault, exc_info=fault.__cause__)
         except BaseException as error:
+            if isinstance(error, Exception) and not is_interrupt(error):
+                self.fault = HardwareFault(f"{type(error).__name__}: {error}")
             self.release()
             if is_interrupt(error):
                 raise KeyboardInterrupt from None
@@ -121,10 +141,11 @@ class ControlLoop:
         """Zero force, now. Call it whenever the ticks stop; if they go on, it ramps in anew."""
         self.wrenches = self._no_wrenches()
         self.controller.restart()
-        with suppress(HardwareFault):
-            self.backend.send(self.wrenches, {})
+        with suppress(Exception if self.fault else HardwareFault):  # It must not hide the cause.
+            self._device.send(self.wrenches, {})
 
     def close(self) -> None:
+        self._is_closed = True
         self.backend.close()
 
     def _switch_on_guides(self) -> None:
@@ -135,14 +156,14 @@ class ControlLoop:
     def _no_wrenches(self) -> dict[str, Array]:
         return {side: np.zeros(6) for side in self.scenario.sides}
 
-    def _new_controller(self) -> Controller:
+    def _new_controller(self) -> ControlLaw:
         settings, base_rotation = self.scenario.controller, self.scenario.base_rotation
         max_force = min(settings.max_force, self.backend.max_force)
         settings = settings.model_copy(update={"max_force": max_force})
         tissue_normal = np.array(rotate(base_rotation, self.phantom.axes[2]))
         if self.backend.base_rotation is not None:
             base_rotation = np.array(self.backend.base_rotation, float)
-        return Controller(settings, base_rotation, tissue_normal)
+        return ControlLaw(settings, base_rotation, tissue_normal)
 
     def _columns(self) -> list[str]:
         sides = self.scenario.sides

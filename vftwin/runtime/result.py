@@ -59,6 +59,16 @@ class Trial:
 
             save_report([self], Path(folder, "report.html"))
 
+    def save_bag(self, path: PathLike) -> None:
+        """Write the run as an MCAP bag, for Foxglove, PlotJuggler and `ros2 bag`. It needs no ROS.
+
+        Args:
+            path: Ends in `.mcap`. `docs/hardware.md` lists the topics.
+        """
+        from vftwin.runtime.run_bag import write_bag
+
+        write_bag(self, path)
+
     def plot(self) -> "Figure":
         """Draw the cut over the marked line, and the fixture's force over time.
 

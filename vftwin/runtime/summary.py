@@ -43,6 +43,7 @@ def summarise(loop: ControlLoop, ending: str, seed: int, wall_time: float) -> di
         "trace_format_version": trace_format.FORMAT_VERSION,
         "scenario": loop.scenario.name,
         "seed": seed,
+        "frame": loop.backend.frame,
         "fixture": bool(loop.choice.guides),
         "fixture_count": len(loop.choice.fixtures),
         "outcome": _outcome(ending, twin, figures["completed"]),
@@ -56,7 +57,7 @@ def summarise(loop: ControlLoop, ending: str, seed: int, wall_time: float) -> di
         "backend_statistics": loop.backend.statistics(),
     }
     summary = {key: _plain(value) for key, value in summary.items()}
-    return summary | {"warnings": run_warnings(loop, summary)}
+    return summary | {"notes": list(loop.notes), "warnings": run_warnings(loop, summary)}
 
 
 def net_work(trace: "Trace | pd.DataFrame") -> Array:

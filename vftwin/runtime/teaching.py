@@ -8,7 +8,9 @@ from vftwin._errors import HardwareFault, InputError
 from vftwin._types import Array
 from vftwin.fixtures import ViaPoints
 from vftwin.operators.teacher import ScriptedTeacher
+from vftwin.runtime.backends import BackendArgument
 from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.operator_choice import OperatorArgument, make_operator, operator_name
 from vftwin.runtime.trial import run_trial
 from vftwin.scenario.schema import Scenario
 
@@ -25,21 +27,36 @@ def via_points_of(poses: Sequence[Array], loop: ControlLoop) -> ViaPoints:
     )
 
 
-def teach_scripted(scenario: Scenario, seed: int) -> ViaPoints:
-    """The via points that the scenario's simulated person marks, with its own errors."""
-    scenario = scenario.model_copy(update={"grasp": None})  # The left arm would only be idle.
-    teacher, poses = ScriptedTeacher(scenario, seed), list[Array]()
+def record_via_points(
+    scenario: Scenario,
+    seed: int,
+    operator: OperatorArgument = None,
+    backend: BackendArgument = "sim",
+) -> ViaPoints:
+    """The poses that the operator marks, or a person by the pedal."""
+    is_scripted = operator in (None, "scripted")
+    if is_scripted and backend == "sim":  # The left arm would only be idle.
+        scenario = scenario.model_copy(update={"grasp": None})
+    poses = list[Array]()
+    with ControlLoop(scenario, backend, fixture=None, teaching=True) as loop:
+        name = operator_name(operator, None, loop.backend.has_person)
+        if name == "keyboard":
+            raise InputError("operator='keyboard' needs the window of the command `vftwin teach`")
+        teacher = None
+        if name != "human":
+            teacher = make_operator(ScriptedTeacher if is_scripted else operator, scenario, seed)
 
-    def record(loop: ControlLoop) -> None:
-        if teacher.marks > len(poses):
-            poses.append(loop.state.arms["right"].psm_pose)
+        def record(loop: ControlLoop) -> None:
+            if (teacher or loop.state).marks > len(poses):
+                poses.append(loop.state.arms["right"].psm_pose)
 
-    with ControlLoop(scenario, fixture=None) as loop:
         summary = run_trial(loop, teacher, seed, record).summary
-    if summary["outcome"] == "interrupted":
+    if teacher and summary["outcome"] == "interrupted":
         raise KeyboardInterrupt
     if summary["outcome"] == "fault":
         raise HardwareFault(summary["fault"])
-    if not teacher.finished:
+    if teacher and not teacher.finished:
         raise InputError(f"time_limit: {scenario.time_limit:g} s is too short to teach the fixture")
+    if not poses:
+        raise InputError("no via point was marked")
     return via_points_of(poses, loop)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from vftwin.backend import ArmState
-from vftwin.control.controller import Controller
+from vftwin.control.controller import ControlLaw
 from vftwin.control.guide import Guide
 from vftwin.fixtures import Fixture, ViaPoints
 from vftwin.robots.frames import mtm_base_in_display
@@ -17,14 +17,17 @@ from vftwin.task.layout import check_reach
 
 
 def warm_up(
-    new_controller: Callable[[], Controller], guides: Sequence[Guide], arms: Mapping[str, ArmState]
+    new_controller: Callable[[], ControlLaw],
+    guides: Sequence[Guide],
+    arms: Mapping[str, ArmState | None],
 ) -> None:
     """Tick throwaway controllers. Their wrenches are sent nowhere."""
     # Stand-ins for the guides that may be switched on later, and for a robot that is not ready.
     sample = FixtureChoice(True, Scenario())
     for points in (sample.fixtures[0], ViaPoints(sample.fixtures[0].position[:2])):
         check_reach(Scenario(), points)
-    for state in (dict.fromkeys(arms, _working_arm(sample.fixtures[0])), arms):
+    working = _working_arm(sample.fixtures[0])
+    for state in (dict.fromkeys(arms, working), {side: arms[side] or working for side in arms}):
         following = {side: arm._replace(following=True, age=0.0) for side, arm in state.items()}
         for switched_on in (sample.guides, [*sample.guides, *guides]):
             controller = new_controller()

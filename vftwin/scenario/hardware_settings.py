@@ -26,8 +26,8 @@ class HardwareSettings(Settings):
     left_pair: _Name | None = Field(None, description="Their teleoperation; if null, MTM_PSM.")
     console: _Name = Field("console", description="The console's name in the dVRK's system file.")
     mark_pedal: _Name = Field(
-        "camera",
-        description="Records a via point: camera, clutch (a quick tap), or any Joy topic from /.",
+        "/vftwin/mark",
+        description="Records a via point, as Enter does: a Joy topic from /, or a console's pedal.",
     )
     max_force: Positive = Field(2.0, description="Cap on the force in a real hand, N.")
     fault_time: Annotated[Positive, Field(le=60)] = Field(

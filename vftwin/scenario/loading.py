@@ -1,9 +1,10 @@
 """Scenarios from shipped names and YAML files, with overrides and errors that name the place."""
 
 import copy
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeAlias, get_args
 
 import pydantic
 
@@ -16,9 +17,13 @@ from vftwin._files.documents import (
     write_yaml,
 )
 from vftwin._files.shipped import SCENARIOS
+from vftwin._files.text import quoted
 from vftwin._settings import Settings
+from vftwin._spelling import option
 from vftwin._types import PathLike
 from vftwin.scenario.schema import FORMAT_VERSION, Scenario
+
+ScenarioArgument: TypeAlias = PathLike | Mapping[str, Any] | Scenario
 
 _MOST_PROBLEMS = 5
 
@@ -39,20 +44,37 @@ def scenario_path(source: PathLike) -> Path:
     return path
 
 
-def load_scenario(
-    source: PathLike | Scenario, overrides: Mapping[str, Any] | None = None
-) -> Scenario:
-    """`source` is a shipped name or a file; `overrides` has keys such as `controller.max_force`."""
+def load_scenario(source: ScenarioArgument, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Read and check a scenario.
+
+    Args:
+        source: A shipped name such as `"skin"`, a YAML file, a dict of its keys, or a `Scenario`.
+        overrides: Values by dotted key, such as `{"controller.stiffness": 500}`.
+
+    Raises:
+        InputError: A key is unknown, or its value is wrong. The message names it and its line.
+    """
+    if not isinstance(overrides, Mapping | None):
+        raise InputError(f"overrides: expected a dictionary, found {quoted(overrides)}")
     document = None
     if isinstance(source, Scenario):
         content = source.model_dump(mode="json")
+        if "time_limit" not in source.model_fields_set:  # Its default depends on the operator.
+            del content["time_limit"]
+    elif isinstance(source, Mapping):
+        content = _plain(source)
+        content["format_version"] = check_format_version(content, FORMAT_VERSION, "scenario")
+    elif not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"scenario: expected a name, a file, a dict or a Scenario, found {quoted(source)}"
+        )
     else:
         path = scenario_path(source)
         document = read_yaml(path)
         version = check_format_version(document, FORMAT_VERSION, path)
         content = copy.deepcopy({"name": path.stem, **document, "format_version": version})
     for key, value in (overrides or {}).items():
-        _override(content, key.split("."), value)
+        _override(content, str(key).split("."), _plain(value))
     try:
         return Scenario.model_validate(_without_empty_sections(content))
     except pydantic.ValidationError as error:
@@ -95,14 +117,25 @@ def section_of(field: Any) -> type[Settings] | None:
 def _override(content: dict[str, Any], keys: Sequence[str], value: Any) -> None:
     dotted = ".".join(keys)
     if dotted not in scenario_keys():
-        raise InputError(f"--set {dotted}: unknown key; {_suggest_key(keys)}")
+        raise InputError(
+            f"{option('--set', 'overrides:')} {dotted}: unknown key; {_suggest_key(keys)}"
+        )
     for key in keys[:-1]:
         if not isinstance(content.get(key), dict):
             content[key] = {}
         content = content[key]
     if isinstance(value, Mapping) and isinstance(content.get(keys[-1]), dict):
         value = {**content[keys[-1]], **value}
-    content[keys[-1]] = copy.deepcopy(value)
+    content[keys[-1]] = value
+
+
+def _plain(value: Any) -> Any:
+    """A deep copy, with Python's own numbers and lists in place of NumPy's."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _without_empty_sections(content: dict[str, Any]) -> dict[str, Any]:
@@ -139,8 +172,10 @@ def _describe(
         cause += f", found {str(problem['input'])[:60]}"
 
     dotted = ".".join(key for key in keys if isinstance(key, str))
-    if document is None or any(f"{dotted}.".startswith(f"{key}.") for key in overrides):
-        place = "--set"
+    if any(f"{dotted}.".startswith(f"{key}.") for key in overrides):
+        place = option("--set", "overrides:")
+    elif document is None:
+        place = option("--set", "scenario:")
     else:
         place = f"{document.where(keys)}:"
     return f"{place} {name}: {cause}" if name else f"{place} {cause}"

@@ -27,6 +27,12 @@ _EDGE_TOLERANCE_MM = 0.05
 
 
 class Scenario(Settings):
+    """Everything that a run depends on, apart from its seed. `load_scenario` makes one.
+
+    Its attributes are the keys of a scenario file, such as `scenario.controller.stiffness`. It
+    cannot be changed; pass it to `load_scenario` with overrides for a variant.
+    """
+
     format_version: int = Field(FORMAT_VERSION, description="Of this file.")
     name: str = Field("scenario", max_length=200, description="By default the file's name.")
     description: str = Field("", max_length=10_000, description="Shown in the report.")

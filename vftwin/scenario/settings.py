@@ -111,7 +111,7 @@ class SimulationSettings(Settings):
         200, ge=200, le=20_000, description="Physics steps per second; a multiple of 200."
     )
     psm_lag: _PerJoint = Field(
-        (0.046, 0.05, 0.046, 0.011, 0.023, 0.02),
+        (0.047, 0.05, 0.049, 0.012, 0.028, 0.027),
         description="How far each PSM joint, or all six, trails its set-point, s.",
     )
     slit_element_mm: Annotated[Number, Field(ge=0.1, le=5)] = Field(

@@ -71,6 +71,7 @@ class Twin(Backend):
             following=self.pairs["right"].following,
             stretches=self.tissue.cut.stretches,
             grasped=self.tissue.grasped,
+            line=self.phantom.line,
             line_shift=self.tissue.line_shift,
             bridge=self.tissue.bridge,
         )

@@ -12,9 +12,9 @@ import numpy as np
 from vftwin._errors import InputError
 from vftwin._files.text import quoted
 from vftwin._settings import Settings
-from vftwin._types import PathLike
+from vftwin._spelling import option
 from vftwin.analysis.keys import KEYS, MAX_LEVELS, MAX_ROWS, NOT_GIVEN, folded, printable
-from vftwin.scenario.loading import load_scenario
+from vftwin.scenario.loading import ScenarioArgument, load_scenario
 from vftwin.scenario.schema import Scenario
 from vftwin.study.population import POPULATION, Trait, draw_people
 
@@ -47,6 +47,7 @@ class Design(Settings):
     Attributes:
         scenarios: By condition and then by phantom, with every override applied.
         people: Each participant's traits, which replace those of a scenario's `operator`.
+        operator: The name of who cuts.
     """
 
     participants: int
@@ -56,6 +57,7 @@ class Design(Settings):
     conditions: list[str]
     scenarios: dict[str, dict[str, Scenario]]
     people: list[dict[str, float]]
+    operator: str = "scripted"
 
     @property
     def trial_count(self) -> int:
@@ -104,7 +106,7 @@ class Design(Settings):
 
 def plan_study(
     participants: int,
-    phantoms: Sequence[PathLike],
+    phantoms: Sequence[ScenarioArgument],
     repetitions: int,
     seed: int,
     overrides: Mapping[str, Any] | None = None,
@@ -125,8 +127,8 @@ def plan_study(
     overrides, conditions = overrides or {}, conditions or {}
     _refuse_too_many(participants, len(phantoms), len(conditions), repetitions)
     loaded = [load_scenario(source, overrides) for source in phantoms]
-    _check_names("--phantoms", [scenario.name for scenario in loaded])
-    _check_names("--condition", list(conditions))
+    _check_names(option("--phantoms", "phantoms"), [scenario.name for scenario in loaded])
+    _check_names(option("--condition", "conditions"), list(conditions))
     usual = {scenario.name: scenario for scenario in loaded}
     variants = {name: _variant(name, usual, changes) for name, changes in conditions.items()}
     pinned = {key.removeprefix("operator.") for key in overrides}
@@ -161,15 +163,21 @@ def differences(old: Any, new: Any, key: str = "") -> Iterator[tuple[str, str, s
 def _variant(
     name: str, usual: Mapping[str, Scenario], changes: Mapping[str, Any]
 ) -> dict[str, Scenario]:
+    place, overriding = (
+        option(f"--condition {name}", f"conditions[{name!r}]"),
+        option("--set", "overrides"),
+    )
+    if not isinstance(changes, Mapping):
+        raise InputError(f"{place}: expected a dictionary of overrides, found {quoted(changes)}")
     if any(key.split(".")[0] == "operator" for key in changes):
         raise InputError(
-            f"--condition {name}: a participant is the same person in every condition; "
-            "change the operator for the whole study, with --set"
+            f"{place}: a participant is the same person in every condition; "
+            f"change the operator for the whole study, with {overriding}"
         )
     try:
         return {phantom: load_scenario(scenario, changes) for phantom, scenario in usual.items()}
     except InputError as error:
-        raise InputError(str(error).replace("--set", f"--condition {name}")) from None
+        raise InputError(str(error).replace(overriding, place)) from None
 
 
 def _refuse_too_many(participants: int, phantoms: int, variants: int, repetitions: int) -> None:
@@ -184,16 +192,14 @@ def _refuse_too_many(participants: int, phantoms: int, variants: int, repetition
             raise InputError(f"a study takes 1 to {limit:,} {what}, found {count:,}")
 
 
-def _check_names(option: str, names: Sequence[str]) -> None:
+def _check_names(place: str, names: Sequence[str]) -> None:
     """Each must come back from `trials.csv` as it went in, and apart from the others."""
     seen = set()
     for name in names:
         if name != printable(name) or name.casefold() in NOT_GIVEN:
-            raise InputError(
-                f"{option}: {quoted(name)} cannot be a name in a table; choose another"
-            )
+            raise InputError(f"{place}: {quoted(name)} cannot be a name in a table; choose another")
         if folded(name) in seen:
-            raise InputError(f"{option}: two are named {quoted(name)}; each needs its own name")
+            raise InputError(f"{place}: two are named {quoted(name)}; each needs its own name")
         seen.add(folded(name))
 
 

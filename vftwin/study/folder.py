@@ -5,7 +5,6 @@ killed at any moment, and the order in which its trials finish leaves no trace.
 """
 
 from collections.abc import Iterator
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +14,14 @@ from vftwin._errors import InputError
 from vftwin._files.documents import check_format_version, read_json
 from vftwin._files.writing import make_folder, write_json
 from vftwin._types import PathLike
+from vftwin._version import VERSION
 from vftwin.analysis.trials import FORMAT_VERSION
 from vftwin.study.design import Design, PlannedTrial, differences
 from vftwin.study.workers import Failure
 
 FAILED = "failed"
 _OUTPUTS = ("trials.csv", "power.csv", "report.html", "trials")
-_WAY_OUT = "choose another --out"
+_WAY_OUT = "choose another folder"
 
 
 class StudyFolder:
@@ -29,7 +29,7 @@ class StudyFolder:
 
     def __init__(self, path: PathLike, design: Design) -> None:
         self.path, self.design = make_folder(path), design
-        manifest, version = self.path / "study.json", metadata.version("vftwin")
+        manifest, version = self.path / "study.json", VERSION
         if manifest.exists():
             self._refuse_other_settings(manifest, version)
             return
@@ -50,9 +50,11 @@ class StudyFolder:
         return (trial for trial in self.design.trials() if not self._is_recorded(trial))
 
     def record(self, trial: PlannedTrial, result: dict[str, Any] | Failure) -> None:
-        if isinstance(result, Failure):
-            result = {"seed": trial.seed, "outcome": FAILED, "fault": result.cause}
-        content = {"format_version": FORMAT_VERSION, **trial.keys, "summary": result}
+        content = {
+            "format_version": FORMAT_VERSION,
+            **trial.keys,
+            "summary": _as_summary(trial, result),
+        }
         write_json(self._file(trial), content)
 
     def summary(self, trial: PlannedTrial) -> dict[str, Any]:
@@ -77,17 +79,47 @@ class StudyFolder:
 
     def _refuse_other_settings(self, manifest: Path, version: str) -> None:
         design, begun_with = read_manifest(manifest)
-        then, now = (each.model_dump(mode="json") for each in (design, self.design))
+        asked = self.design
+        if begun_with != version:
+            # A finished study opens as it was run, whatever the defaults and the people now are.
+            self.design = design
+            if any(self.pending()):
+                raise InputError(
+                    f"{manifest}: it was begun with vftwin {begun_with}, and this is {version}, "
+                    f"whose twin may differ. Finish it with that version, or {_WAY_OUT}"
+                )
+            asked = asked.model_copy(
+                update={"scenarios": design.scenarios, "people": design.people}
+            )
+        then, now = (each.model_dump(mode="json") for each in (design, asked))
         for key, old, new in differences(then, now):
             raise InputError(
                 f"{manifest}: this study has other settings: {key} was {old}, and is now {new}. "
                 f"Repeat its settings to resume it, or {_WAY_OUT}"
             )
-        if begun_with != version and any(self.pending()):
-            raise InputError(
-                f"{manifest}: it was begun with vftwin {begun_with}, and this is {version}, "
-                f"whose twin may differ. Finish it with that version, or {_WAY_OUT}"
-            )
+
+
+class StudyInMemory:
+    """A `StudyFolder` that writes nothing."""
+
+    def __init__(self, design: Design) -> None:
+        self.design = design
+        self._summaries: dict[tuple[str, int], dict[str, Any]] = {}
+
+    def pending(self) -> Iterator[PlannedTrial]:
+        return self.design.trials()
+
+    def record(self, trial: PlannedTrial, result: dict[str, Any] | Failure) -> None:
+        self._summaries[trial.participant, trial.position] = _as_summary(trial, result)
+
+    def summary(self, trial: PlannedTrial) -> dict[str, Any]:
+        return self._summaries[trial.participant, trial.position]
+
+
+def _as_summary(trial: PlannedTrial, result: dict[str, Any] | Failure) -> dict[str, Any]:
+    if isinstance(result, Failure):
+        return {"seed": trial.seed, "outcome": FAILED, "fault": result.cause}
+    return result
 
 
 def read_manifest(path: PathLike) -> tuple[Design, str]:

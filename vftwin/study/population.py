@@ -30,10 +30,10 @@ class Trait(NamedTuple):
 
 # Keys and units are those of a scenario's `operator`. Their order decides what a seed draws.
 POPULATION = {
-    "snip_time": Trait(1.2, 0.6, 0.35, 3.5),
-    "line_error_mm": Trait(0.51, 0.45, 0.1, 1.5),
-    "end_error_mm": Trait(1.1, 0.45, 0.3, 3.0),
-    "drift_mm": Trait(0.61, 0.4, 0.1, 1.5),
+    "snip_time": Trait(1.17, 0.6, 0.35, 3.5),
+    "line_error_mm": Trait(0.58, 0.45, 0.1, 1.5),
+    "end_error_mm": Trait(1.03, 0.45, 0.3, 3.0),
+    "drift_mm": Trait(0.7, 0.4, 0.1, 1.5),
     "hand_stiffness": Trait(300.0, 0.45, 100.0, 800.0),
     "hand_damping": Trait(20.0, 0.3, 8.0, 40.0),
     "hand_mass": Trait(0.8, 0.35, 0.3, 2.0),

@@ -6,7 +6,7 @@ import pandas as pd
 
 from vftwin.analysis.keys import folded, printable
 from vftwin.study.design import PlannedTrial
-from vftwin.study.folder import StudyFolder
+from vftwin.study.folder import StudyFolder, StudyInMemory
 
 HEADLINE_METRICS = ("cut_offset_mm", "cut_length_error_mm", "completion_time_s", "hand_force_n")
 _METRICS = (*HEADLINE_METRICS, "cut_start_error_mm", "cut_end_error_mm", "deep_cut_mm", "completed")
@@ -15,7 +15,7 @@ _DISTANCES = ("cut_offset_mm", "cut_length_error_mm", "cut_start_error_mm", "cut
 _UNMEASURABLE = "white"
 
 
-def trial_table(folder: StudyFolder) -> pd.DataFrame:
+def trial_table(folder: StudyFolder | StudyInMemory) -> pd.DataFrame:
     """A row for each trial of a finished study, in the order of its design."""
     return pd.DataFrame(_row(trial, folder.summary(trial)) for trial in folder.design.trials())
 

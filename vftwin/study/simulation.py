@@ -2,18 +2,19 @@
 
 from typing import Any
 
-from vftwin.operators.scripted import ScriptedOperator
 from vftwin.runtime.loop import ControlLoop
-from vftwin.runtime.teaching import teach_scripted
+from vftwin.runtime.operator_choice import OperatorArgument, fresh, make_operator
+from vftwin.runtime.teaching import record_via_points
 from vftwin.runtime.trial import run_trial
 from vftwin.study.design import PlannedTrial
 
 
-def simulate(
-    trial: PlannedTrial, cutter: type[ScriptedOperator] = ScriptedOperator
-) -> dict[str, Any]:
+def simulate(trial: PlannedTrial, cutter: OperatorArgument = None) -> dict[str, Any]:
     """The run's summary. For a trial with a fixture, the participant first teaches a new one."""
     scenario, seed = trial.scenario, trial.seed
-    via_points = teach_scripted(scenario, seed) if trial.fixture else None
+    via_points = record_via_points(scenario, seed) if trial.fixture else None
     with ControlLoop(scenario, "sim", via_points) as loop:
-        return run_trial(loop, cutter(scenario, seed), seed).summary
+        summary = run_trial(loop, make_operator(fresh(cutter), scenario, seed), seed).summary
+    if summary["outcome"] == "interrupted":
+        raise KeyboardInterrupt
+    return summary

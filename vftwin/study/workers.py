@@ -43,6 +43,17 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def run_here(
+    function: Callable[[Task], Any], tasks: Iterable[Task]
+) -> Generator[tuple[Task, Any], None, None]:
+    """As `run_locally`, in this process. An error in the user's own code keeps its traceback."""
+    for task in tasks:
+        try:
+            yield task, function(task)
+        except VftwinError as error:
+            yield task, Failure(str(error))
+
+
 def run_locally(
     function: Callable[[Task], Any], tasks: Iterable[Task], jobs: int
 ) -> Generator[tuple[Task, Any], None, None]:

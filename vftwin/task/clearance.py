@@ -11,12 +11,12 @@ from vftwin.robots.table import jaws
 _JAW_RADIUS, _SHAFT_RADIUS = 0.001, 0.003
 _SHAFT_LENGTH = 0.03  # Beyond this the two shafts only diverge.
 _SPHERES = 10  # Along the jaws, and as many along the shaft.
-_REMOTE_CENTRES = tuple(linear(psm_base_in_camera(side).tolist()) for side in ("right", "left"))
+_REMOTE_CENTRES = tuple(tuple(psm_base_in_camera(side)[:3].tolist()) for side in ("right", "left"))
 
 
 def tool_clearance(right: Array, left: Array) -> float:
     """The gap between the tools at these poses in the camera frame, m; negative if they touch."""
-    return _clearance(right, left, *_REMOTE_CENTRES, jaws().length)
+    return _clearance(right, left, _REMOTE_CENTRES[0], _REMOTE_CENTRES[1], jaws().length)
 
 
 @kernel

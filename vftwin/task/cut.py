@@ -73,7 +73,7 @@ class Cut:
         self._append(times, points, depths, angle_errors)
         new = [points]
         if (torn := self.slits.bridge_too_narrow(points)) is not None:
-            torn = np.linspace(*torn, 6)
+            torn = np.linspace(torn[0], torn[1], 6)
             self._append(np.full(6, times[-1]), torn, np.zeros(6), np.full(6, angle_errors[-1]))
             new.append(torn[[0, -1]])
         self.slits = Slits([*self.slits.lines, *new])

@@ -8,6 +8,7 @@ from vftwin._errors import InputError
 from vftwin._poses import compose, inverse
 from vftwin._types import Array
 from vftwin.fixtures import Fixture, ViaPoints, fit_fixture
+from vftwin.fixtures._fit import default_steps
 from vftwin.robots.psm import Psm
 from vftwin.robots.table import jaws
 from vftwin.scenario.schema import Scenario
@@ -86,19 +87,22 @@ def split_into_legs(via: ViaPoints, legs: int) -> list[ViaPoints]:
             f"number of via points on each, at least two; found {len(via)} in all"
         )
 
-    def part(rows: Array) -> ViaPoints:
+    def part(rows: list[int]) -> ViaPoints:
         columns = (via.position, via.quaternion_xyzw, via.times, via.sigma_pos, via.sigma_rot)
         covariance = None if via.covariance is None else via.covariance[rows]
         given: list[Any] = [None if column is None else column[rows] for column in columns]
         places = [via.where(row) for row in rows]
         return ViaPoints(*given, frame=via.frame, covariance=covariance, places=places)  # type: ignore[misc]
 
-    return [part(rows) for rows in np.split(np.arange(len(via)), legs)]
+    return [part(rows.tolist()) for rows in np.split(np.arange(len(via)), legs)]
 
 
 def fit_for(scenario: Scenario, via_points: ViaPoints) -> Fixture:
     settings = scenario.fixture
-    return fit_fixture(via_points, steps=settings.steps, stiffness_ratio=settings.stiffness_ratio)
+    steps = settings.steps
+    if via_points._recordings or len(via_points) > steps:
+        steps = max(steps, default_steps(len(via_points)))
+    return fit_fixture(via_points, steps=steps, stiffness_ratio=settings.stiffness_ratio)
 
 
 def check_reach(scenario: Scenario, points: ViaPoints | Fixture, source: str = "") -> None:

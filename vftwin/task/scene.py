@@ -11,11 +11,13 @@ class Scene(NamedTuple):
 
     Attributes:
         time: Seconds since the reset.
-        tools: Each PSM's pose in the camera frame.
-        hands: Each MTM's pose in the display frame.
+        tools: By `"right"` and `"left"`, each PSM's `x y z qx qy qz qw` in the camera frame, at the
+            jaws' hinge. The tips are 10 mm along its z axis.
+        hands: Each MTM's pose in the display frame, whose axes are parallel to the camera's.
         following: Whether the tools follow the hands.
-        stretches: The (start, end) along the line of each unbroken part of the cut.
+        stretches: The (start, end) along the line of each unbroken part of the cut, m.
         grasped: Whether the left gripper holds the tissue.
+        line: (N, 3) metres in the camera frame: the marked line as it was drawn, from its start.
         line_shift: (N, 2) metres right and away: how far the marked line has moved with the
             sheet, at even steps from its start to its end.
         bridge: (2, 2) metres right of and beyond the phantom's centre: the ends of the narrowest
@@ -28,5 +30,6 @@ class Scene(NamedTuple):
     following: bool
     stretches: tuple[tuple[float, float], ...]
     grasped: bool
+    line: Array
     line_shift: Array
     bridge: Array | None

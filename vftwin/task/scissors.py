@@ -137,6 +137,7 @@ class Scissors:
         """A slit's tip, or else where the blade of a stab enters the surface."""
         if self._slit_tip is not None:
             return self._slit_tip
+        assert self._anchor is not None
         further_back = entry - (tips - self._layer.blade_point()) @ ahead
         half_size = self._phantom.half_size
         return (self._anchor - further_back * ahead).clip(-half_size, half_size)

@@ -8,7 +8,6 @@ from vftwin.scenario.schema import Scenario
 from vftwin_hw import topics
 from vftwin_hw.emulator.bridge import Bridge
 from vftwin_hw.emulator.pair import EmulatedPair
-from vftwin_hw.emulator.teleoperation import DISABLED, ENABLED
 from vftwin_hw.topics import BOOL, DOWN, EMPTY, FLOAT, JOY, TAP, UP, Component
 
 _FOOTPEDALS = {"clutch": "clutch", "camera": "camera", "operator_present": "operatorpresent"}
@@ -32,7 +31,7 @@ class EmulatedConsole:
         self._enabled = bridge.event(console.event("teleop/enabled", BOOL))
         self._scale = bridge.event(console.event("teleop/scale", FLOAT))
 
-        for pedal in ("clutch", "operator_present"):
+        for pedal in _FOOTPEDALS:
             bridge.on(console.command(f"emulate_{pedal}", JOY), partial(self._emulate, pedal))
         bridge.on(console.command("teleop/enable", BOOL), lambda message: self.enable(message.data))
         bridge.on(console.command("teleop/set_scale", FLOAT), self._set_scale)
@@ -48,13 +47,8 @@ class EmulatedConsole:
     def press(self, pedal: str, button: int) -> None:
         for publish in self._pedals[pedal]:
             publish(button)
-        if button == TAP:
-            return
         for pair in self._pairs:
-            if pedal == "clutch":
-                pair.teleoperation.set_clutch(button == DOWN)
-            elif pedal == "operator_present":
-                pair.teleoperation.set_operator_present(button == DOWN)
+            pair.teleoperation.press(pedal, button)
 
     def mark(self) -> None:
         for button in (TAP,) if self._marking == "clutch" else (DOWN, UP):
@@ -63,7 +57,7 @@ class EmulatedConsole:
     def enable(self, enabled: bool) -> None:
         self._enabled(enabled)
         for pair in self._pairs:
-            pair.teleoperation.desire(ENABLED if enabled else DISABLED)
+            pair.teleoperation.switch(enabled)
 
     def _emulate(self, pedal: str, message: Any) -> None:
         if message.buttons:

@@ -15,6 +15,7 @@ FAULTS = {
     "camera": "the camera moves by 10 mm, and the PSM's frame with it",
     "skew": "the PSM's frame is a quarter turn off the MTM's",
     "clutch": "the clutch pedal goes down",
+    "tap": "the clutch is tapped, and the pair waits for a pinch",
     "leave": "the operator leaves the console",
     "disable": "the pair is disabled through its own state_command",
     "mend": "all of the above end",

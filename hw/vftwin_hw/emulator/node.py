@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from vftwin._errors import InputError
-from vftwin._types import Array
 from vftwin.control.state import PERIOD, RATE
+from vftwin.operators.replay import ReplayOperator
 from vftwin.scenario.schema import Scenario
 from vftwin_hw import topics
 from vftwin_hw.emulator.bridge import Bridge
@@ -20,7 +20,7 @@ from vftwin_hw.emulator.plant import Plant
 from vftwin_hw.emulator.streams import Streams
 from vftwin_hw.emulator.teleoperation import DISABLED
 from vftwin_hw.ros import Node, domain
-from vftwin_hw.topics import DOWN, UP
+from vftwin_hw.topics import DOWN, TAP, UP
 
 _DISCOVERY_TIME = 3.5  # If a first greeting is missed, DDS repeats it after 3 s.
 _GRAPH_CHECK_TICKS = 100
@@ -37,7 +37,7 @@ class Emulator:
         rate: Of the streams, in Hz: 200 or a whole fraction of it.
         seed: Of the person. If None, each controller's own.
         schedule: Faults, by the seconds since the controller's first wrench.
-        replay: Times and offsets that the hand follows, instead of cutting.
+        replay: A recorded hand that the person repeats, instead of cutting.
         report: Is told the truth about each finished run.
     """
 
@@ -49,7 +49,7 @@ class Emulator:
         rate: int,
         seed: int | None,
         schedule: Sequence[tuple[float, str]],
-        replay: tuple[Array, Array] | None,
+        replay: ReplayOperator | None,
         report: Callable[[dict[str, Any]], None],
     ) -> None:
         self._scenario, self._version, self._ticks_per_sample = scenario, version, RATE // rate
@@ -139,8 +139,7 @@ class Emulator:
             self._console.mark()
         self._ticks_since_done += operator.finished
         if self._ticks_since_done == _REPORT_DELAY_TICKS:
-            cut = self._plant.twin.tissue.cut
-            truth = {**self._status, "finished": True, "completed": cut.completed, **cut.metrics()}
+            truth = {**self._status, "finished": True, **self._plant.twin.figures()}
             self._announce(json.dumps(truth))
             self._report(truth)
 
@@ -157,6 +156,9 @@ class Emulator:
                 self._pairs["right"].fail_psm()
             elif name == "clutch":
                 self._console.press("clutch", DOWN)
+            elif name == "tap":
+                self._teleoperations["right"].has_pinched = False
+                self._console.press("clutch", TAP)
             elif name == "leave":
                 self._console.press("operator_present", UP)
             elif name == "disable":
@@ -168,6 +170,7 @@ class Emulator:
             self._pairs["right"].recover()
         if "clutch" in faults:
             self._console.press("clutch", UP)
+        self._teleoperations["right"].has_pinched = True
         if "leave" in faults:
             self._console.press("operator_present", DOWN)
         if "disable" in faults:

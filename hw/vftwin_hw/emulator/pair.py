@@ -24,6 +24,7 @@ class EmulatedPair:
         types |= {"scale": FLOAT, "rotation_locked": JOY, "translation_locked": JOY}
         self._events = {name: bridge.event(pair.event(name, type)) for name, type in types.items()}
         self.teleoperation = Teleoperation(version, lambda name, value: self._events[name](value))
+        self.teleoperation.scale = plant.scale
         self._events["scale"](plant.scale)
         self._events["rotation_locked"](UP)
         self._events["translation_locked"](UP)
@@ -50,6 +51,7 @@ class EmulatedPair:
     def set_scale(self, scale: float) -> None:
         """Unchecked, as on the robot."""
         self._plant.set_scale(self._side, scale)
+        self.teleoperation.scale = scale
         self._events["scale"](scale)
 
     def fail_psm(self) -> None:

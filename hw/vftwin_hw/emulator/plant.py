@@ -1,5 +1,6 @@
 """The emulated plant: the twin, and the simulated operator who sits at it. No ROS."""
 
+import copy
 from collections.abc import Mapping
 from typing import Any
 
@@ -46,7 +47,7 @@ class Plant:
         working_time: Seconds for which the person has worked.
     """
 
-    def __init__(self, scenario: Scenario, replay: tuple[Array, Array] | None = None) -> None:
+    def __init__(self, scenario: Scenario, replay: ReplayOperator | None = None) -> None:
         self.twin = Twin(scenario)
         self.pairs = {side: _GatedPair(pair) for side, pair in self.twin.pairs.items()}
         self.twin.pairs = self.pairs  # type: ignore[assignment]
@@ -66,7 +67,7 @@ class Plant:
         if teaching:
             self.operator = ScriptedTeacher(scenario, seed)
         elif self._replay is not None:
-            self.operator = ReplayOperator(*self._replay)
+            self.operator = copy.deepcopy(self._replay)
         else:
             self.operator = ScriptedOperator(scenario, seed)
 
@@ -81,7 +82,7 @@ class Plant:
             pair.engage()
 
     def step(self, teleoperations: Mapping[str, Teleoperation]) -> None:
-        all_follow = all(teleoperation.following for teleoperation in teleoperations.values())
+        all_follow = all(teleoperation.is_coupled for teleoperation in teleoperations.values())
         if self.has_begun and all_follow and not self.operator.finished:
             self._hands = self.operator.act(self.twin.scene()._replace(time=self.working_time))
             self.working_time += 1 / RATE
@@ -128,6 +129,8 @@ class Plant:
     def _touch_the_tissue(self) -> None:
         tissue, phantom = self.twin.tissue, self.twin.phantom
         tool = cutting_pose(phantom, phantom.length / 2)
-        for tick, jaw in enumerate(np.linspace(jaws().opening, -jaws().opening, 40).tolist()):
-            tissue.react(tick * 0.01, dict.fromkeys(self.pairs, (tool, jaw)))
+        pressed = cutting_pose(phantom, phantom.length / 2, up=-phantom.layer_depths[-1] / 2)
+        for tick, jaw in enumerate(np.tile(np.linspace(1, -1, 40), 2) * jaws().opening):
+            pose = tool if tick < 40 else pressed
+            tissue.react(tick * 0.01, dict.fromkeys(self.pairs, (pose, float(jaw))))
         self.twin.scene()

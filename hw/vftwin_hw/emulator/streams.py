@@ -17,7 +17,7 @@ from vftwin_hw.emulator.teleoperation import Teleoperation
 from vftwin_hw.ros import Node, Publisher, set_pose, set_stamp, set_twist, set_wrench
 from vftwin_hw.topics import JOINTS, POSE, TWIST, WRENCH, Component, PairNames
 
-_DELAY = 2.0
+_DELAY, _STAMP_NOISE = 2.0, 2e-6
 _CAMERA_SHIFT = np.array([0.01, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0])
 _QUARTER_TURN = np.array([np.pi / 2, 0.0, 0.0])
 
@@ -44,7 +44,7 @@ class Streams:
         self._node, self._side, self._plant, self._teleoperation = node, side, plant, teleoperation
         self._streams: list[tuple[Publisher, Callable[..., None], Callable[[ArmState], Array]]] = []
         self._faults: Set[str] = set()
-        self._stamp = 0.0
+        self._stamp, self._samples = 0.0, 0
         mtm, psm = plant.pairs[side].mtm, plant.pairs[side].psm
         display, camera = scenario.frame.replace("ECM", "HRSV"), scenario.frame
         from_display = inverse(compose(plant.display_in_frame, mtm.base))
@@ -84,11 +84,13 @@ class Streams:
             return
         if "freeze" not in faults:
             self._stamp = time.time() - _DELAY * ("delay" in faults)
+        self._samples += 1  # The bridge converts a repeated sample's stamp anew each time.
+        stamp = self._stamp + _STAMP_NOISE * (self._samples % 3)
         self._faults, state = faults, self._plant.measured(self._side)
         for publisher, fill, value in self._streams:
             if publisher.is_matched:
                 fill(publisher.message, value(state))
-                set_stamp(publisher.message, 0.0 if is_invalid else self._stamp)
+                set_stamp(publisher.message, 0.0 if is_invalid else stamp)
                 publisher.publish()
 
     def _add(

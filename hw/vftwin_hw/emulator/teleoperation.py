@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from vftwin._types import Array
+from vftwin_hw.topics import DOWN, TAP
 
 DISABLED, SETTING, ALIGNING, ENABLED = "DISABLED", "SETTING_ARMS_STATE", "ALIGNING_MTM", "ENABLED"
 _ALIGNING_TICKS = 20
@@ -19,12 +20,16 @@ class Teleoperation:
             replaced: there is no time-out, no limit and no check for NaN.
         absolute_axes: Whether those are the axes of `measured_cp`, or else the gripper's.
         arms_ready: Whether both arms are enabled and homed.
+        has_pinched: Whether the person gives the pinch that ends an alignment. None is asked for
+            after the clutch has been held.
     """
 
     def __init__(self, version: str, announce: Callable[[str, Any], None]) -> None:
         self.state = self.desired = DISABLED
         self.following = self.absolute_axes = self.clutched = False
-        self.arms_ready = self.operator_present = True
+        self.arms_ready = self.operator_present = self.has_pinched = True
+        self.scale = 1.0
+        self._is_switched_on = self._camera = self._is_back_from_clutch = False
         self.wrench: Array = np.zeros(6)
         self._version, self._announce = version, announce
         self._overlay: Array | None = None
@@ -36,7 +41,29 @@ class Teleoperation:
     def wants_to_follow(self) -> bool:
         is_due = self.state == ALIGNING and self._aligning_for >= _ALIGNING_TICKS
         may_start = self.desired == ENABLED and self.operator_present and not self.clutched
-        return self.following or (is_due and may_start)
+        is_willing = self.has_pinched or self._is_back_from_clutch
+        return self.is_coupled or (is_due and may_start and is_willing)
+
+    @property
+    def is_coupled(self) -> bool:
+        """`following` alone does not say so: it stays true while a tap has the pair align anew."""
+        return self.following and self.state == ENABLED
+
+    def switch(self, on: bool) -> None:
+        """The console's switch for teleoperation."""
+        self._is_switched_on = on
+        self._follow_the_console()
+
+    def press(self, pedal: str, button: int) -> None:
+        if pedal == "clutch" and button == TAP:
+            self.realign()
+        elif pedal == "clutch":
+            self.set_clutch(button == DOWN)
+        elif pedal == "operator_present" and button != TAP:
+            self.set_operator_present(button == DOWN)
+        elif pedal == "camera" and (button != TAP or self._version != "2.3"):
+            self._camera = not self._camera if button == TAP else button == DOWN
+            self._follow_the_console()
 
     def desire(self, state: str, *, by_console: bool = True) -> None:
         self.desired = state
@@ -46,11 +73,19 @@ class Teleoperation:
             if by_console or self._version != "2.3":
                 self.hold()
         elif state == ALIGNING and self.state == ENABLED:
+            self._set_following(False)
             self._enter(ALIGNING)
 
     def set_operator_present(self, present: bool) -> None:
         self.operator_present = present
-        self.desire(ENABLED if present else ALIGNING if self._version == "2.3" else DISABLED)
+        if present or self._version == "2.3":
+            self._follow_the_console()
+        else:
+            self.desire(DISABLED)
+
+    def _follow_the_console(self) -> None:
+        may_run = self._is_switched_on and not self._camera
+        self.desire((ENABLED if self.operator_present else ALIGNING) if may_run else DISABLED)
 
     def set_clutch(self, down: bool) -> None:
         was_down, self.clutched = self.clutched, down
@@ -58,6 +93,7 @@ class Teleoperation:
             self._set_following(False)  # The state stays ENABLED.
             self.hold()
         elif self.state == ENABLED and was_down and not down:
+            self._is_back_from_clutch = True
             self._enter(SETTING)
 
     def overlay(self, wrench: Array) -> None:
@@ -91,14 +127,19 @@ class Teleoperation:
             if is_coupled and self.wants_to_follow:
                 self._enter(ENABLED)
             self._aligning_for += 1
-        elif self.following and self._overlay is not None:
+        elif self.is_coupled and self._overlay is not None:
             self.wrench = self._overlay
 
     def _enter(self, state: str) -> None:
+        """The events come in the order in which dVRK 2.4.0 was recorded to send them."""
         self.state, self._aligning_for = state, 0
-        self._announce("current_state", state)
-        if self.following != (state == ENABLED):
+        if state == ALIGNING:
+            self._announce("scale", self.scale)
+        elif state == ENABLED or (state == DISABLED and self.following):
             self._set_following(state == ENABLED)
+        if state == DISABLED:
+            self._is_back_from_clutch = False
+        self._announce("current_state", state)
 
     def _set_following(self, following: bool) -> None:
         self.following, self._overlay = following, None

@@ -70,7 +70,7 @@ def tool_mesh(side: str, tool: Tool, *, mounted: bool = True) -> Mesh:
     for name, origin, axes, shade in placed:
         part = _part(name)
         points.append(origin + part.points @ axes.T)
-        normals.append(part.normals @ (axes / np.linalg.norm(axes, axis=0)).T)
+        normals.append(part.normals @ (axes / np.maximum(np.linalg.norm(axes, axis=0), 1e-12)).T)
         shades.append(np.full((len(part.points), 2), shade))
         triangles.append(count + grid_triangles(len(part.points) // (_SIDES + 1), _SIDES + 1))
         count += len(part.points)
@@ -79,7 +79,7 @@ def tool_mesh(side: str, tool: Tool, *, mounted: bool = True) -> Mesh:
 
 
 def _frame(x: Array, z: Array) -> Array:
-    z = z / max(np.linalg.norm(z), 1e-12)
+    z = z / max(float(np.linalg.norm(z)), 1e-12)
     return np.column_stack([x, np.cross(z, x), z])
 
 

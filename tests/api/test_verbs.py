@@ -1,0 +1,114 @@
+"""The public functions give what the commands give, and keep quiet."""
+
+import json
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from matplotlib.figure import Figure
+
+import vftwin
+from vftwin import InputError
+from vftwin.backend import Hand
+from vftwin.cli import main
+
+SHORT = {"line_mm": [[4, -4], [-4, 4]], "tool.start_height_mm": 4, "fixture.via_points": 2}
+SETTINGS = [f"--set={key}={json.dumps(value)}" for key, value in SHORT.items()]
+
+
+def command(*arguments):
+    result = CliRunner().invoke(main, list(map(str, arguments)))
+    assert result.exit_code == 0, result.output
+    return result.stdout
+
+
+def test_teach_and_run_match_the_commands_from_a_thread_and_in_silence(
+    tmp_path, monkeypatch, capfd
+):
+    monkeypatch.chdir(tmp_path)
+    with ThreadPoolExecutor() as thread:
+        via = thread.submit(vftwin.teach, "skin", seed=3, overrides=SHORT).result()
+        trial = thread.submit(vftwin.run, "skin", fixture=via, seed=3, overrides=SHORT).result()
+    assert capfd.readouterr() == ("", "")
+    assert not list(tmp_path.iterdir())
+
+    command("teach", "skin", "--operator=scripted", "--seed=3", "-o", "via.csv", *SETTINGS)
+    np.testing.assert_array_equal(vftwin.ViaPoints.load("via.csv").position, via.position)
+    command("run", "skin", "--fixture=via.csv", "--seed=3", "--out=out", *SETTINGS)
+    stored = vftwin.Trial.load("out")
+    assert stored.summary | {"wall_time_s": 0} == trial.summary | {"wall_time_s": 0}
+    pd.testing.assert_frame_equal(stored.cut, trial.cut)
+    pd.testing.assert_frame_equal(stored.trace, trial.trace, check_dtype=False)
+
+    fixture = pickle.loads(pickle.dumps(trial.fixtures[0]))
+    assert not fixture.position.flags.writeable
+    for result in (trial, fixture):
+        assert isinstance(result.plot(), Figure)
+        assert len(repr(result).splitlines()) < 8
+
+
+def test_a_study_in_memory_is_the_commands_study(tmp_path, capfd):
+    study = vftwin.run_study(2, ["skin"], 1, overrides=SHORT)
+    assert capfd.readouterr() == ("", "")
+    command(
+        "study",
+        "--out",
+        tmp_path,
+        "--participants=2",
+        "--phantoms=skin",
+        "--repetitions=1",
+        "--jobs=1",
+        *SETTINGS,
+    )
+    printed = json.loads(command("analyze", tmp_path / "trials.csv", "--json"))
+    assert vftwin.analyze(study.trials).to_dict() == study.analysis.to_dict() == printed
+    assert "2 simulated participants" in repr(study)
+    assert isinstance(study.plot(), Figure)
+
+
+def test_an_operator_of_ones_own_runs_teaches_and_takes_part_in_a_study():
+    class Glider(vftwin.Operator):
+        def act(self, scene):
+            self.start = getattr(self, "start", scene.hands["right"].copy())
+            self.marks, self.finished = int(scene.time / 0.2), scene.time >= 0.5
+            return {"right": Hand(self.start + np.eye(7)[0] * 0.02 * scene.time)}
+
+    trial = vftwin.run(operator=Glider(), fixture=None)
+    assert (trial.summary["operator"], trial.summary["outcome"]) == ("Glider", "missed")
+    assert np.ptp(trial.trace["right_mtm_x"]) > 0.005
+    assert len(vftwin.teach(operator=Glider)) == 2
+    study = vftwin.run_study(1, ["skin"], 1, overrides=SHORT, operator=Glider(), jobs=1)
+    assert study.trials["outcome"].tolist() == ["missed"] * 2
+
+
+def test_a_scenario_may_be_a_dict_or_a_scenario_with_numpy_values():
+    scenario = vftwin.load_scenario({"name": "mine", "line_mm": np.array([[9, 0], [-9, 0]])})
+    stiffer = vftwin.load_scenario(scenario, {"controller.stiffness": np.int64(500)})
+    assert (stiffer.name, stiffer.line_mm[0], stiffer.controller.stiffness[0]) == (
+        "mine",
+        (9, 0),
+        500,
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"overrides": {"controller.stifness": 1}}, "^overrides: controller.stifness.*stiffness"),
+        ({"overrides": {"phantom.prestrain": 2}}, "^overrides: phantom.prestrain"),
+        ({"overrides": {"line_mm": [[-30, 0], [0, 35], [5, 35], [30, 0]]}}, "line_mm.*leaves"),
+        ({"overrides": {"corners": [7]}}, "corners"),
+        ({"scenario": 3}, "^scenario: expected"),
+        ({"seed": -1}, "^seed"),
+        ({"operator": "scriptd"}, "did you mean 'scripted'"),
+        ({"operator": "human"}, "^operator='human' needs a robot"),
+        ({"operator": lambda scenario, seed: 3}, "vftwin.Operator"),
+        ({"backend": 3}, "^backend: expected"),
+    ],
+)
+def test_a_wrong_argument_is_named_as_python_spells_it(arguments, message):
+    with pytest.raises(InputError, match=message):
+        vftwin.run(**arguments)
