@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test ros test-ros test-install lint models
+.PHONY: demo test ros test-ros test-install lint docs models
 
 demo: .venv/.installed  ## Cut the skin phantom with and without the fixture
 	$(BIN)/vftwin demo skin --out out/demo
@@ -29,6 +29,10 @@ lint: .venv/.installed-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+docs: .venv/.installed-test  ## Build the manual and the API reference into out/site, and run the notebook
+	$(BIN)/mkdocs build --strict
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter execute examples/stiffness_sweep.ipynb
+
 models: .venv/.installed  ## Generate the URDF files from models/dvrk.yaml
 	$(BIN)/python -m vftwin.robots.urdf
 
@@ -42,5 +46,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/.installed-test: .venv/.installed
-	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint,docs]"
 	touch $@

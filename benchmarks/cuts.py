@@ -63,4 +63,7 @@ if __name__ == "__main__":
         scenario = load_scenario(name, parse_overrides(arguments.set))
         conditions = {"no fixture": False, "with fixture": True}
         columns = {label: cuts(scenario, on, arguments.seeds) for label, on in conditions.items()}
-        print(f"\n{name}: mean ± SD (range)\n{pd.DataFrame(columns).fillna('').to_string()}", flush=True)
+        print(
+            f"\n{name}: mean ± SD (range)\n{pd.DataFrame(columns).fillna('').to_string()}",
+            flush=True,
+        )

@@ -9,11 +9,11 @@ import argparse
 import sys
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 from scipy.interpolate import CubicSpline
 
 from vftwin import InputError, fit_lqt
-from vftwin._files.tables import read_table
 from vftwin.lqt import via_points_from_demonstrations
 from vftwin.manifolds import Sphere
 
@@ -38,9 +38,11 @@ def synthetic_letters(count=12, seed=0):
 
 def read_letters(path):
     """The same from a file."""
-    table = read_table(path, ["demo", "t", "x", "y"])
-    demo, t = np.array(table.text("demo")), table.numbers("t")
-    points = np.column_stack([table.numbers("x"), table.numbers("y")])
+    try:
+        table = pd.read_csv(path, dtype={"demo": str, "t": float, "x": float, "y": float})
+        demo, t, points = (table[name].to_numpy() for name in ("demo", "t", ["x", "y"]))
+    except (OSError, KeyError, ValueError) as error:
+        raise InputError(f"{path}: expected a CSV file with demo,t,x,y ({error})") from None
     groups = [np.flatnonzero(demo == name) for name in dict.fromkeys(demo)]
     for rows in groups:
         for row in rows[1:][np.diff(t[rows]) <= 0]:

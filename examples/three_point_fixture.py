@@ -8,11 +8,10 @@ import sys
 from scipy.spatial.transform import Rotation
 
 from vftwin import ViaPoints, fit_fixture
-from vftwin.report.fixture_plot import fixture_figure
 
 positions = [[0.0, 0.0, -0.12], [0.03, 0.025, -0.11], [0.07, 0.01, -0.12]]
 rotations = Rotation.from_euler("ZYX", [[45, 0, 0], [10, -20, 0], [-40, 15, 20]], degrees=True)
 
 fixture = fit_fixture(ViaPoints(positions, rotations.as_quat()))
 output = sys.argv[1] if len(sys.argv) > 1 else "three-point-fixture.png"
-fixture_figure(fixture).savefig(output, dpi=90)
+fixture.plot().savefig(output, dpi=90)

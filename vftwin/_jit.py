@@ -21,6 +21,7 @@ from numba.core.caching import FunctionCache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _CONFIG: Any = numba.config  # Its attributes only come to exist at run time.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _UNUSED_FOR = 30 * 86_400  # Seconds after which another version's code is removed.
 _NOTICE_AFTER = 2.0
 _fingerprints: dict[str, str] = {}
@@ -32,7 +33,7 @@ def kernel(function: Function) -> Function:
 
     Kernels of other modules must be imported by name (`from module import some_kernel`).
     """
-    compiled = numba.njit(error_model="numpy", no_cfunc_wrapper=True)(function)
+    compiled = numba.njit(**_OPTIONS)(function)
     if _CONFIG.DISABLE_JIT:
         return function
     if folder := _cache_folder(_fingerprint(function)):
@@ -86,7 +87,8 @@ def _cache_folder(fingerprint: str) -> str | None:
     try:
         is_new = not folder.is_dir()
         folder.mkdir(parents=True, exist_ok=True)
-        os.utime(folder)
+        if time.time() - folder.stat().st_mtime > _UNUSED_FOR / 30:
+            os.utime(folder)
         if is_new and not chosen:
             _prune(root)
     except OSError:

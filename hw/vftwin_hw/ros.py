@@ -19,8 +19,8 @@ _EVENT_DEPTH = 100
 _HOW_TO_GET_ROS = (
     "Run `source /opt/ros/$ROS_DISTRO/setup.bash` (Jazzy or Humble) and your dVRK workspace's "
     "install/setup.bash, and use an environment made by the system's Python, with "
-    "`/usr/bin/python3 -m venv .venv` and `pip install pyyaml`. To rehearse without a system ROS, install its "
-    "wheels with `make ros`. See docs/hardware.md"
+    "`/usr/bin/python3 -m venv .venv` and `pip install pyyaml`. To rehearse without a system ROS, "
+    "install its wheels with `make ros`. See docs/hardware.md"
 )
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 import click
 import pytest
 
+import vftwin
 from vftwin.cli import main
 
 ROOT = Path(__file__).parents[2]
@@ -27,7 +28,7 @@ def blocks(page):
     ("page", "products"),
     [
         ("README.md", ["fixture.png", "out/mine/report.html"]),
-        ("docs/tutorial.md", ["guided/report.html", "study/report.html"]),
+        ("docs/tutorial.md", ["guided/report.html", "study/report.html", "recorded/report.html"]),
         ("docs/extending.md", []),
     ],
 )
@@ -47,7 +48,7 @@ def test_the_page_runs(page, products, tmp_path):
     done = subprocess.run(
         [sys.executable, "-c", "\n".join(script)],
         cwd=tmp_path,
-        env=os.environ | {"PATH": path},
+        env=os.environ | {"PATH": path, "VFTWIN": str(ROOT)},
         capture_output=True,
         text=True,
     )
@@ -74,3 +75,11 @@ def test_every_command_and_link_exists(page):
         if anchor:
             titles = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
+
+
+def test_the_reference_has_every_public_module_and_name():
+    documented = set(
+        re.findall(r"^::: (\S+)", (ROOT / "docs/reference.md").read_text(), re.MULTILINE)
+    )
+    modules = {f"vftwin.{name}" for name in ("backend", "lqt", "manifolds", "vision")}
+    assert documented == modules | {f"vftwin.{name}" for name in vftwin.__all__}

@@ -12,7 +12,14 @@ from gymnasium.envs.registration import load_env_creator
 from vftwin.cli import main
 from vftwin.scenario.loading import scenario_keys, shipped_scenarios
 
-MODULES = ("vftwin", "vftwin.manifolds", "vftwin.lqt", "vftwin.fixtures", "vftwin.backend")
+MODULES = (
+    "vftwin",
+    "vftwin.manifolds",
+    "vftwin.vision",
+    "vftwin.lqt",
+    "vftwin.fixtures",
+    "vftwin.backend",
+)
 
 
 def signature(function):

@@ -19,6 +19,7 @@ T = np.array([0, 1.5, 3.25, 4.5])[:, None]
 P = np.array([[-19, -12, 124], [-10, -6, 128], [0, 1, 131], [9, 7, 135]]) / 1e3
 R = Rotation.from_rotvec([[-0.4, 0.6, -0.6], [-0.3, 0.7, -0.6], [-0.2, 0.6, -0.5], [0, 0.5, -0.5]])
 Q = R.as_quat()
+POSE = ["x", "y", "z", "qx", "qy", "qz", "qw"]
 WXYZ, MATRIX, RPY = np.roll(Q, 1, axis=1), R.as_matrix().reshape(4, 9), R.as_euler("xyz")
 HOMOGENEOUS = np.concatenate([R.as_matrix(), P[:, :, None]], axis=2).reshape(4, 12)
 
@@ -94,8 +95,7 @@ FILES = {
         "not used.*mtm_quat_x",
     ),
     "set-point beside it": (
-        f"{names('setpoint_pos_{}', 'xyz')},{names('measured_{}', ['x', 'y', 'z', 'qx', 'qy', 'qz', 'qw'])}\n"
-        + rows(P + 0.003, P, Q),
+        f"{names('setpoint_pos_{}', 'xyz')},{names('measured_{}', POSE)}\n" + rows(P + 0.003, P, Q),
         "measured is used",
     ),
     "force beside it": ("x,y,z,qx,qy,qz,qw,force_x,force_y,force_z\n" + rows(P, Q, P), "force_x"),
@@ -154,8 +154,7 @@ def test_each_layout_gives_the_poses_and_says_what_it_guessed(tmp_path, kind, en
             {"orientation": "ZYX:deg"},
         ),
         (
-            f"{names('psm1_{}', 'xyz')},{names('psm2_{}', ['x', 'y', 'z', 'qx', 'qy', 'qz', 'qw'])}\n"
-            + rows(-P, P, Q),
+            f"{names('psm1_{}', 'xyz')},{names('psm2_{}', POSE)}\n" + rows(-P, P, Q),
             "several poses.*psm1, psm2",
             {"topic": "PSM2"},
         ),

@@ -329,7 +329,7 @@ def parse_table(
     max_rows: int = MAX_ROWS,
     strict: bool = True,
 ) -> Table:
-    """`read_table` of a text. Unless `strict`, the `required` columns only help to find the header."""
+    """`read_table` of a text. Unless `strict`, `required` only helps to find the header."""
     too_long = InputError(f"{path}: more than the limit of {max_rows:,} rows")
     # Twice, because Windows programs can put an empty line after each row; and a spreadsheet can
     # export its whole grid of a million.

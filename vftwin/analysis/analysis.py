@@ -1,5 +1,6 @@
 """From a trial table to the paper's statistics: each fixture against the trials without one."""
 
+import json
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from itertools import combinations
@@ -85,7 +86,7 @@ class Analysis:
     def to_dict(self) -> dict[str, Any]:
         """What `analyze --json` prints."""
         first, *variants = self.conditions
-        return {
+        content = {
             "format_version": FORMAT_VERSION,
             "simulated": self.simulated,
             "confidence": CONFIDENCE,
@@ -95,6 +96,7 @@ class Analysis:
             **_condition_json(self.metrics),
             "variants": {name: _condition_json(self.conditions[name]) for name in variants},
         }
+        return json.loads(json.dumps(content))  # Lists for tuples, and nothing shared.
 
     def plot(self) -> "Figure":
         """Draw each metric with and without the fixture, as a Matplotlib figure."""

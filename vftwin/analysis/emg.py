@@ -54,7 +54,7 @@ class _Channel:
             raise InputError(f"{self.place}: this channel has no signal")
         if (lost := _lost(self.samples, self.rate_hz)[interval]).any():
             raise InputError(
-                f"{self.place}: it is exactly 0 from {self.times_s[interval][lost.argmax()]:g} s on, "
+                f"{self.place}: it is 0 from {self.times_s[interval][lost.argmax()]:g} s on, "
                 "as from a lost sensor. Choose start_s and end_s that leave that out"
             )
         return envelope
@@ -181,8 +181,8 @@ def _channel(table: Table, muscle: str) -> _Channel:
     if (is_lost[0] or is_lost[-1]) and not is_lost.all():
         kept = slice(int(is_lost.argmin()), len(times) - int(is_lost[::-1].argmin()))
         note(
-            f"{table.where(int(is_lost.argmax()), muscle)}: a run of zeros, as from a lost sensor, is "
-            f"left out. {times[kept][0]:g} to {times[kept][-1]:g} s are used."
+            f"{table.where(int(is_lost.argmax()), muscle)}: a run of zeros, as from a lost "
+            f"sensor, is left out. {times[kept][0]:g} to {times[kept][-1]:g} s are used."
         )
     return _Channel(table.where(name=muscle), times[kept], samples[kept], unit in _VOLTS)
 
@@ -191,7 +191,7 @@ def _evenly_spaced(table: Table, clock: str | None, times: Array) -> Array:
     """Times that were rounded, even to less than the rate needs, become the true ones."""
     rows, steps = np.arange(len(times)), np.diff(times)
     usual, rounding = steps.mean(), steps[steps > 0].min(initial=np.inf)
-    even = np.polyval(np.polyfit(rows, times, 1), rows)
+    even: Array = np.polyval(np.polyfit(rows, times, 1), rows).astype(float)
     if (
         usual > 0
         and rounding <= 0.001001

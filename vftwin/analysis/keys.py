@@ -85,7 +85,7 @@ def read_keyed(
         if ": no column fixture" not in str(error):
             raise
         raise InputError(
-            f"{error}. If it has a row for each participant and a column for each condition, reshape "
+            f"{error}. If it has a column for each condition, reshape "
             "it from wide to long: a row for each trial, with the columns participant, phantom, "
             "fixture (0 or 1) and the metric. pandas.melt and Excel's Unpivot do that"
         ) from None
@@ -174,8 +174,8 @@ def _note_look_alikes(table: Table, keys: pd.DataFrame) -> None:
         bare = re.sub(r"[\W_]+|(?<!\d)0+(?=\d)", "", folded(name))
         if (other := seen.setdefault(bare, name)) != name:
             note(
-                f"{table.where(row, 'participant')}: {quoted(name)} and {quoted(other)} count as two "
-                "participants. If they are one, spell them alike."
+                f"{table.where(row, 'participant')}: {quoted(name)} and {quoted(other)} are two "
+                "participants here. If they are one, spell them alike."
             )
 
 

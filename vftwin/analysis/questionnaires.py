@@ -63,7 +63,7 @@ def read_tlx(path: TableSource, scale: int | str | None = None) -> Source:
     highest = np.nanmax(ratings, initial=0.0)
     if scale is None and highest <= _SHORT_SCALE:
         note(
-            f"{table.where()}: no answer exceeds {highest:g}, but the scale is taken to be 0 to 20. "
+            f"{table.where()}: no answer exceeds {highest:g}, but the scale is taken as 0 to 20. "
             f"If it is another, say so, as in {flag} 1-7."
         )
     table.note_unused(_BOOKKEEPING)

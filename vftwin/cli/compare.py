@@ -50,7 +50,8 @@ def command(
 def _readable(figures: dict[str, Any]) -> str:
     lines = [
         f"{figures['arm']}, {figures['duration_s']:.1f} s. Errors are RMS.",
-        f"{'joint':14}{'real tracking error':>20}{'twin less real':>17}{'unexplained':>13}{'real lag':>10}",
+        f"{'joint':14}{'real tracking error':>20}{'twin less real':>17}"
+        f"{'unexplained':>13}{'real lag':>10}",
     ]
     keys = ("joints", "psm_tracking_rms", "psm_model_error_rms", "unexplained_share", "psm_lag_s")
     for name, tracking, error, share, lag in zip(*map(figures.__getitem__, keys), strict=True):

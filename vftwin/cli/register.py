@@ -89,7 +89,8 @@ def _readable(summary: dict[str, Any]) -> str:
     frame = f"the frame {summary['frame']}" if summary["frame"] else "the robot's frame"
     return "\n".join(
         [
-            f"Moved by {summary['shift_mm']:.1f} mm and {summary['turn_deg']:.1f} deg, into {frame}.",
+            f"Moved by {summary['shift_mm']:.1f} mm and {summary['turn_deg']:.1f} deg, "
+            f"into {frame}.",
             f"The landmarks' residuals, {summary['rms_residual_mm']:.2f} mm RMS:",
             *(f"{each['residual_mm']:7.2f} mm   {each['place']}" for each in summary["landmarks"]),
             f"The error to expect along the path, up to {summary['path_error_mm']:.2f} mm, "

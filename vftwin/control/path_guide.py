@@ -29,9 +29,12 @@ class PathGuide(Guide):
 
     Within `release_distance` (Mahalanobis) the attractor only slides. Beyond it, where there is no
     force, it may move to another part of the path.
+
+    Legs are paths that a tool takes in turn, and that pass each other. One also fades out as the
+    tool turns away from it, so that only the leg that the tool faces along pulls.
     """
 
-    def __init__(self, fixture: Fixture, release_distance: float) -> None:
+    def __init__(self, fixture: Fixture, release_distance: float, is_leg: bool = False) -> None:
         arc = arc_lengths(fixture.position)
         distinct = np.flatnonzero(np.diff(arc, prepend=-1.0) > _SHORTEST_SEGMENT)
         if len(distinct) == 1:
@@ -45,9 +48,8 @@ class PathGuide(Guide):
         self._tangents = _tangents(position)
         spread = np.searchsorted(self._arc, np.linspace(0, self._arc[-1], _LANDMARKS))
         self._landmarks = np.unique(spread)
-        self._landmark_positions = position[self._landmarks]
         self._closed = math.dist(position[0], position[-1]) < _CLOSED_GAP
-        self._release_distance = release_distance
+        self._release_distance, self._is_leg = release_distance, is_leg
         self.reset()
 
     def reset(self) -> None:
@@ -72,32 +74,24 @@ class PathGuide(Guide):
         ):
             self._along = self._entered_at = 0.0  # It has not been round yet, so this is the start.
         attractor = Attractor(*_sample(*path, self._covariance, tool_pose, self._along))
+        if self._is_leg:
+            angle = norm(displacement(tool_pose, attractor.pose)[3:])
+            turned_away = max(angle / _FACING - 1, 0.0) * self._release_distance
+            attractor = attractor._replace(distance=(attractor.distance or 0.0) + turned_away)
         self._last = (point, attractor)
         return attractor
 
+    def _arrays(self) -> tuple[Array, ...]:
+        return self._poses, self._covariance, self._arc, self._tangents
+
     def _search(self, point: list[float], present_distance: float) -> float:
-        distances = np.linalg.norm(self._landmark_positions - point, axis=1)
+        distances = np.linalg.norm(self._poses[self._landmarks, :3] - point, axis=1)
         if self._closed:
             distances[0] -= _CLOSED_GAP  # Where both ends meet, a newcomer is at the start.
         nearest = distances.argmin()
         if distances[nearest] < present_distance - _SWITCH_MARGIN:
             return float(self._arc[self._landmarks[nearest]])
         return self._along
-
-
-class LegGuide(PathGuide):
-    """One of several paths that a tool takes in turn, and that pass each other.
-
-    It also fades out as the tool turns away, so only the path that the tool faces along pulls.
-    """
-
-    def attractor(self, tool_pose: Array) -> Attractor:
-        attractor = super().attractor(tool_pose)
-        angle = norm(displacement(tool_pose, attractor.pose)[3:])
-        turned_away = max(angle - _FACING, 0.0) / _FACING * self._release_distance
-        attractor = attractor._replace(distance=(attractor.distance or 0.0) + turned_away)
-        self._last = (tool_pose[:3].tolist(), attractor)
-        return attractor
 
 
 def _tangents(position: Array) -> Array:

@@ -30,7 +30,7 @@ class Snapshots:
 
     def take(self, loop: ControlLoop, fixtures: list[Fixture] | None = None) -> Snapshot:
         """`fixtures` are drawn in place of the loop's own."""
-        fixtures = loop.choice.fixtures if fixtures is None else fixtures
+        fixtures = loop.choice.latest if fixtures is None else fixtures
         if fixtures != self._fixtures:
             self._fixtures, self._tubes = fixtures, tuple(map(_tube, fixtures))
             marked = [fixture.via_points for fixture in fixtures if fixture.via_points]

@@ -19,6 +19,7 @@ from vftwin.operators.perception import PerceivedLine
 from vftwin.robots.table import jaws
 from vftwin.scenario.schema import Scenario
 from vftwin.task.layout import grasping_pose
+from vftwin.task.legs import easiest_heading
 from vftwin.task.phantom import Phantom, blade_point
 from vftwin.task.scene import Scene
 
@@ -142,7 +143,7 @@ class ScriptedOperator(Operator):
         """The pose for a snip through a bridge of tissue, from the side that the wrist prefers."""
         phantom = self._phantom
         near, far = phantom.surface_point(bridge)
-        if (far - near) @ phantom.easiest_heading < 0:
+        if (far - near) @ easiest_heading(phantom.line.mean(axis=0)) < 0:
             near, far = far, near
         up = phantom.normal_at(far)
         left = np.cross(up, far - near) / norm(np.cross(up, far - near))

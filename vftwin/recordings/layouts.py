@@ -168,15 +168,16 @@ def _foxglove(path: PathLike, lines: Sequence[str], wanted: str | None) -> Table
     if clock is None:
         raise InputError(f"{table.where()}: it has one value to a row, but no time to join them by")
     samples: dict[str, dict[str, str]] = defaultdict(dict)
-    lines: dict[str, int] = {}
+    first_lines: dict[str, int] = {}
     for row, (time, topic, value) in enumerate(
         zip(*map(table.text, (clock, "topic", "value")), strict=True)
     ):
         samples[time][topic] = value
-        lines.setdefault(time, table.line(row))
+        first_lines.setdefault(time, table.line(row))
     topics = list(dict.fromkeys(table.text("topic")))
     rows = {
-        lines[t]: [t, *(each.get(topic, "") for topic in topics)] for t, each in samples.items()
+        first_lines[t]: [t, *(each.get(topic, "") for topic in topics)]
+        for t, each in samples.items()
     }
     return _table(table.path, ["timestamp", *topics], rows)
 

@@ -108,10 +108,10 @@ class UnindexedFile(Storage):
                 is_text = language in (b"ros1msg", b"ros2msg")
                 self._schemas[key] = kind.decode(), text.decode() if is_text else ""
             elif opcode == 0x04 and key not in self._topics:
-                schema = self._schemas.get(*struct.unpack("<H", record.read(2)), ("", ""))
+                schema = self._schemas.get(int.from_bytes(record.read(2), "little"), ("", ""))
                 name, encoding = (_sized(record).decode() for _ in range(2))
-                kind = normalize_msgtype(schema[0]) if "/" in schema[0] else schema[0]
-                self._topics[key] = Topic(name, kind, 0, schema[1], encoding)
+                named = normalize_msgtype(schema[0]) if "/" in schema[0] else schema[0]
+                self._topics[key] = Topic(name, named, 0, schema[1], encoding)
             elif opcode == 0x05:
                 _, time, _ = struct.unpack("<IQQ", record.read(20))
                 yield self._topics[key], time, record.read()

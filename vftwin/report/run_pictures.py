@@ -1,12 +1,14 @@
 """Pictures of the arms and the sheet, reconstructed from a run's trace and cut."""
 
 import numpy as np
+import shapely
 from PIL import Image
 
 from vftwin._poses import compose, inverse
 from vftwin._types import Array
 from vftwin.report.figure import Figure
 from vftwin.robots.table import jaws
+from vftwin.runtime.camera_fixture import PICTURE_SIZE
 from vftwin.runtime.result import Trial
 from vftwin.runtime.trace import POSE, select
 from vftwin.sim.camera import Camera
@@ -16,7 +18,7 @@ from vftwin.task.material import material_of
 from vftwin.task.mesher import SurfaceMesher
 from vftwin.task.phantom import Phantom
 from vftwin.task.slits import Slits
-from vftwin.task.surface import Surface, Tool
+from vftwin.task.surface import Surface, Tool, untouched_surface
 
 _TITLES = {"console": "Hand controller", "instruments": "Instrument arm"}
 
@@ -76,3 +78,33 @@ def _surface(trial: Trial, phantom: Phantom, row: int) -> Surface:
         layer.hold(GRIPPER, grasp)
         layer.pull(now)
     return SurfaceMesher(phantom).surface(layer, [])
+
+
+def camera_figure(trial: Trial) -> Figure:
+    """The picture that the fixture came from, with what was found and the tube, at the tips."""
+    scenario, phantom = trial.scenario, Phantom(trial.scenario)
+    view = Viewpoint.of_phantom(phantom, PICTURE_SIZE)
+    figure = Figure(figsize=(8, 6), layout="constrained")
+    axes = figure.subplots()
+    axes.imshow(Endoscope(scenario, phantom, view).picture(untouched_surface(phantom), {}))
+    to_camera = inverse(scenario.camera_in_frame)
+
+    def on_the_sheet(position: Array, quaternion: Array | None) -> Array:
+        assert quaternion is not None
+        tools = (compose(to_camera, pose) for pose in np.hstack([position, quaternion]))
+        return view.project(
+            phantom.surface_point(np.array([phantom.contact(t).tips for t in tools]))
+        )
+
+    for index, fixture in enumerate(trial.fixtures):
+        path = on_the_sheet(fixture.position, fixture.quaternion_xyzw)
+        sigmas = np.sqrt(np.linalg.eigvalsh(fixture.covariance[:, :3, :3])[:, -1]) * view.scale
+        tube = shapely.union_all(shapely.buffer(shapely.points(path), sigmas))
+        for part in shapely.get_parts(tube):
+            axes.plot(*part.exterior.xy, color="#1f66b0", label=None if index else "tube, 1 σ")
+        if via := fixture.via_points:
+            found = on_the_sheet(via.position, via.quaternion_xyzw)
+            axes.plot(*found.T, ".", color="#2ee66b", label=None if index else "via points found")
+    axes.legend(loc="lower left")
+    axes.set_axis_off()
+    return figure

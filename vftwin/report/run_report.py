@@ -7,7 +7,7 @@ from vftwin._files.writing import write_text
 from vftwin.report.fixture_plot import fixture_figure
 from vftwin.report.page import render_page
 from vftwin.report.run_labels import condition, figure_rows, verdict
-from vftwin.report.run_pictures import arms_figure
+from vftwin.report.run_pictures import arms_figure, camera_figure
 from vftwin.report.run_plots import cut_figure, force_figure
 from vftwin.runtime.result import Trial
 
@@ -30,6 +30,7 @@ def save_report(trials: Sequence[Trial], path: Path) -> None:
         statistics=last.summary["backend_statistics"],
         arms=arms_figure(last) if ran else None,
         cut=cut_figure(trials) if last.cut is not None else None,
+        camera=camera_figure(last) if last.summary.get("fixture_source") == "camera" else None,
         fixtures=[fixture_figure(fixture) for fixture in last.fixtures],
         force=force_figure(last) if ran and last.fixtures else None,
     )

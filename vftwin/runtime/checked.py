@@ -96,7 +96,7 @@ def _checked_hand(hand: object, owner: str) -> Hand:
     )
     if not (np.abs(aim[:3]).max() < 2 and abs(np.linalg.norm(aim[3:]) - 1) < 1e-3):
         raise InputError(
-            f"{owner}.aim: expected a position in metres and a unit quaternion, found {aim.tolist()}"
+            f"{owner}.aim: expected metres and a unit quaternion, found {aim.tolist()}"
         )
     if not 0 <= opening <= 1:
         raise InputError(f"{owner}.opening: expected 0 to 1, found {opening:g}")

@@ -2,18 +2,23 @@
 
 import os
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 from vftwin._errors import InputError
+from vftwin._files.notes import note
 from vftwin._types import PathLike
 from vftwin.backend import Backend
 from vftwin.control.guide import Guide
-from vftwin.control.path_guide import LegGuide, PathGuide
+from vftwin.control.path_guide import PathGuide
 from vftwin.fixtures import Fixture, ViaPoints
 from vftwin.fixtures._fixture import is_fixture_file
+from vftwin.runtime.protocols import Visible
 from vftwin.scenario.schema import Scenario
 from vftwin.task.layout import check_reach, fit_for, own_via_points, split_into_legs
 from vftwin.task.phantom import Phantom
+
+if TYPE_CHECKING:
+    from vftwin.runtime.camera_fixture import CameraFixture
 
 _One: TypeAlias = Fixture | ViaPoints | Guide | PathLike
 # True is the scenario's own fixture; False and None are no fixture.
@@ -34,7 +39,15 @@ class FixtureChoice:
         self._scenario, self._phantom = scenario, Phantom(scenario)
         self._is_own = argument is True
         self._sources: list[tuple[str, ViaPoints | Fixture]] = []
-        if argument is True:
+        self.camera: CameraFixture | None = None
+        self._is_from_camera = self._is_own and scenario.fixture.source == "camera"
+        if scenario.fixture.source == "camera" and not isinstance(argument, bool | None):
+            note(
+                "fixture.source is camera, but a fixture was named. That is used, and not tracked."
+            )
+        if self._is_from_camera:
+            pass  # There is nothing to see before the backend has been reset.
+        elif argument is True:
             self._add(own_via_points(scenario, self._phantom))
         elif isinstance(argument, list | tuple):
             for one in argument:
@@ -42,7 +55,31 @@ class FixtureChoice:
         elif argument is not None and argument is not False:
             self._add(argument)
 
+    @property
+    def latest(self) -> list[Fixture]:
+        """The `fixtures` as tracking has moved them."""
+        return self.camera.fixtures if self.camera else self.fixtures
+
+    def look(self, backend: Backend) -> None:
+        """Find the scenario's fixture in the backend's pictures, if that is its source."""
+        if self._is_from_camera:
+            from vftwin.runtime.camera_fixture import CameraFixture  # OpenCV is slow to import.
+
+            self.camera = CameraFixture(self._scenario, cast(Visible, backend))
+            self.fixtures, self.guides = self.camera.fixtures, list(self.camera.guides)
+
     def check(self, backend: Backend) -> None:
+        if not isinstance(backend, Visible):
+            if self._scenario.fixture.tracking:
+                raise InputError(
+                    "fixture.tracking works in the twin only: vftwin reads no real endoscope "
+                    "during a run, and a fixture that moves has never been tried in a real hand"
+                )
+            if self._is_from_camera:
+                raise InputError(
+                    "fixture.source=camera needs the twin's pictures. For a robot, make via points "
+                    "with `vftwin detect` and `vftwin register`, and name them with --fixture"
+                )
         if self._is_own and backend.is_real:
             raise InputError(
                 "this is a real robot, and the scenario's own fixture was made for the twin. "
@@ -83,5 +120,4 @@ class FixtureChoice:
             self._sources.append(("", one.via_points))  # The user knows these, not the steps.
         self._sources.append((source, one))
         self.fixtures.append(fixture)
-        guide = LegGuide if legs > 1 else PathGuide
-        self.guides.append(guide(fixture, self._scenario.controller.fade_range[1]))
+        self.guides.append(PathGuide(fixture, self._scenario.controller.fade_range[1], legs > 1))

@@ -68,8 +68,6 @@ class ControlLoop:
         simulated = isinstance(self.backend, Simulation) and not self.backend.has_person
         self.twin = cast(Simulation, self.backend) if simulated else None
         self.observers: list[LoopObserver] = []
-        if isinstance(self.backend, LoopObserver):
-            self.observers.append(self.backend)
         self.fault: HardwareFault | None = None
 
     def __enter__(self) -> "ControlLoop":
@@ -90,8 +88,11 @@ class ControlLoop:
             raise InputError("this has been closed, and cannot be reset; make a new one")
         if self.fault is not None and self.backend.has_person:
             raise HardwareFault(f"{self.fault}. A fault stays until vftwin is restarted")
+        if self.scenario.fixture.source == "camera":  # Before a robot is waited for.
+            self.choice.check(self.backend)
         self._device.reset(seed)
         self.choice.check(self.backend)
+        self.choice.look(self.backend)
         self.fault = None
         self.wrenches = self._no_wrenches()
         self.trace = Trace(self._columns())
@@ -105,6 +106,7 @@ class ControlLoop:
         """Ramp the present fixtures out and these in, in the middle of a run."""
         choice = FixtureChoice(fixture, self.scenario)
         choice.check(self.backend)
+        choice.look(self.backend)
         self.choice = choice
         self._switch_on_guides()
 
@@ -150,6 +152,9 @@ class ControlLoop:
 
     def _switch_on_guides(self) -> None:
         self.controller.set_guides(self.choice.guides)
+        self.observers = [self.backend] if isinstance(self.backend, LoopObserver) else []
+        if self.choice.camera and self.scenario.fixture.tracking:
+            self.observers.append(self.choice.camera)
         for observer in self.observers:
             observer.observe_fixtures(self.choice.fixtures)
 

@@ -7,7 +7,7 @@ from vftwin._types import Array
 from vftwin.fixtures import Fixture
 from vftwin.task.phantom import Phantom
 from vftwin.task.scene import Scene
-from vftwin.task.surface import Still
+from vftwin.task.surface import Still, Tool
 
 
 @runtime_checkable
@@ -44,6 +44,9 @@ class Visible(Protocol):
     """A simulation that the twin's endoscope can take pictures of."""
 
     phantom: Phantom
+
+    def tools(self) -> Mapping[str, Tool]:
+        """By side, as the arms report them, in the camera frame."""
 
     def still(self) -> Still:
         """The sheet and the tools at this tick. Asking changes nothing."""

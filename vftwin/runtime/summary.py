@@ -46,6 +46,7 @@ def summarise(loop: ControlLoop, ending: str, seed: int, wall_time: float) -> di
         "frame": loop.backend.frame,
         "fixture": bool(loop.choice.guides),
         "fixture_count": len(loop.choice.fixtures),
+        "fixture_source": "camera" if loop.choice.camera else None,
         "outcome": _outcome(ending, twin, figures["completed"]),
         "fault": None if loop.fault is None else str(loop.fault),
         **figures,

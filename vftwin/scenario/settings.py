@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from vftwin._settings import NonNegative, Number, Positive, Settings
 from vftwin.control.state import RATE
@@ -78,6 +78,18 @@ class ToolSettings(Settings):
 
 
 class FixtureSettings(Settings):
+    source: Literal["line", "camera"] = Field(
+        "line", description="Perfect via points on the line, or ones from the twin's pictures."
+    )
+    tracking: bool = Field(
+        False, description="With camera: whether it follows the line as it moves."
+    )
+    tracking_rate: Annotated[Number, Field(ge=0.2, le=60)] = Field(
+        2.0, description="Pictures a second, each with a refit."
+    )
+    tracking_delay: Annotated[NonNegative, Field(le=2)] = Field(
+        0.1, description="From a picture until its refit begins to act, s."
+    )
     via_points: int = Field(
         4, ge=2, le=200, description="How many poses are marked, evenly along each leg of the line."
     )
@@ -94,6 +106,12 @@ class FixtureSettings(Settings):
         0.5, description="The share of full stiffness at the softest point between them."
     )
     steps: int = Field(100, ge=10, le=10_000, description="Points on the fitted path.")
+
+    @model_validator(mode="after")
+    def _only_a_camera_tracks(self) -> "FixtureSettings":
+        if self.tracking and self.source != "camera":
+            raise ValueError("tracking needs fixture.source: camera")
+        return self
 
 
 class TeleoperationSettings(Settings):

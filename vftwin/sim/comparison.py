@@ -67,7 +67,7 @@ def compare(path: PathLike, choices: Choices, settings: SimulationSettings) -> C
     if not 3 * _SETTLING < end - start <= _LONGEST:
         raise InputError(
             f"{path}: expected {3 * _SETTLING:g} to {_LONGEST:g} s with both set-points and "
-            f"measurements, found {max(end - start, 0):.2f}; choose a stretch with --start and --end"
+            f"measurements, found {max(end - start, 0):.2f}; see --start and --end"
         )
     ticks = np.arange(start, end + PERIOD, PERIOD)
     goals = _at(ticks, setpoints.times, setpoints.position)

@@ -76,10 +76,11 @@ class Twin(Backend):
             bridge=self.tissue.bridge,
         )
 
+    def tools(self) -> dict[str, Tool]:
+        return {side: Tool(pair.psm.pose.copy(), pair.psm.jaw) for side, pair in self.pairs.items()}
+
     def still(self) -> Still:
-        psms = {side: pair.psm for side, pair in self.pairs.items()}
-        tools = {side: Tool(psm.pose.copy(), psm.jaw) for side, psm in psms.items()}
-        return Still(self._state.time, self.tissue.surface(), tools)
+        return Still(self._state.time, self.tissue.surface(), self.tools())
 
     def trace_values(self) -> dict[str, float]:
         values = {f"{side}_hand_force": pair.mtm.hand_force for side, pair in self.pairs.items()}

@@ -1,13 +1,13 @@
 """`vftwin.run_study`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import cloudpickle
 import pandas as pd
-from gymnasium.vector.utils import CloudpickleWrapper
 
 from vftwin._errors import InputError, VftwinError
 from vftwin._files.tables import write_table
@@ -100,10 +100,14 @@ def run_study(
         overrides,
         conditions,
     ).model_copy(update={"operator": name})
-    # Pickled by value, so that a class from a notebook reaches the workers.
-    task = (
-        simulate if name == "scripted" else partial(_simulate, CloudpickleWrapper(lambda: operator))
-    )
+    task: Callable[[PlannedTrial], dict[str, Any]] = simulate
+    if name != "scripted":  # Pickled by value, so that a class from a notebook reaches the workers.
+        is_here = jobs is None and scheduler is None
+        task = (
+            partial(simulate, cutter=operator)
+            if is_here
+            else partial(_simulate, cloudpickle.dumps(operator))
+        )
 
     with ExitStack() as stack:
         if scheduler is not None:
@@ -123,8 +127,8 @@ def run_study(
     return _concluded(store)
 
 
-def _simulate(operator: CloudpickleWrapper, trial: PlannedTrial) -> dict[str, Any]:
-    return simulate(trial, operator.fn())
+def _simulate(pickled_operator: bytes, trial: PlannedTrial) -> dict[str, Any]:
+    return simulate(trial, cloudpickle.loads(pickled_operator))
 
 
 def _console(quiet: bool = False) -> Any:

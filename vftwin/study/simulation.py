@@ -10,10 +10,11 @@ from vftwin.study.design import PlannedTrial
 
 
 def simulate(trial: PlannedTrial, cutter: OperatorArgument = None) -> dict[str, Any]:
-    """The run's summary. For a trial with a fixture, the participant first teaches a new one."""
+    """The run's summary. Unless a camera gives the fixture, the participant first teaches one."""
     scenario, seed = trial.scenario, trial.seed
-    via_points = record_via_points(scenario, seed) if trial.fixture else None
-    with ControlLoop(scenario, "sim", via_points) as loop:
+    is_taught = trial.fixture and scenario.fixture.source != "camera"
+    fixture = record_via_points(scenario, seed) if is_taught else trial.fixture
+    with ControlLoop(scenario, "sim", fixture) as loop:
         summary = run_trial(loop, make_operator(fresh(cutter), scenario, seed), seed).summary
     if summary["outcome"] == "interrupted":
         raise KeyboardInterrupt

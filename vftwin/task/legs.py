@@ -1,7 +1,7 @@
 """The order and the directions in which one wrist can cut a line."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -9,8 +9,10 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from vftwin._jit import kernel
-from vftwin._poses import displaced, displacement
+from vftwin._poses import compose, displaced, displacement
 from vftwin._types import Array
+from vftwin.robots.frames import ROOM_IN_DISPLAY, psm_base_in_camera
+from vftwin.robots.psm import Psm
 
 _HALF_TURN = Rotation.from_rotvec([0, 0, math.pi])
 _REACH_SAMPLES = 25
@@ -45,25 +47,30 @@ class Leg(NamedTuple):
         return Leg(self.along(self.length), self.length, -self.sense, frames)
 
 
-def plan_legs(
-    parts: Sequence[Leg], is_loop: bool, can_reach: Callable[[Array], bool], easiest: Array
-) -> list[Leg]:
+def legs_for_the_right_arm(parts: Sequence[Leg], is_closed: bool, held: Array) -> list[Leg]:
     """Each part forward if the wrist can; otherwise in legs that all lead away from the arm.
 
     Args:
         parts: The line from corner to corner, forward.
-        is_loop: Whether the one part is a smooth closed curve.
-        can_reach: Whether the scissors can be held as they should be, at a frame of the line.
-        easiest: The direction in which the instrument's shaft points.
+        is_closed: Whether it ends where it began.
+        held: The scissors' pose in a frame of the line.
     """
-    legs = []
+    psm, legs = Psm("right"), []
+    easiest = easiest_heading(np.vstack([part.frames[:, :3] for part in parts]).mean(axis=0))
     for part in parts:
         samples = np.linspace(0, len(part.frames) - 1, _REACH_SAMPLES).astype(int)
-        if all(can_reach(frame) for frame in part.frames[samples]):
-            legs.append(part)
+        poses = (compose(frame, held) for frame in part.frames[samples])
+        if any(psm.why_unreachable(pose[:3], pose[3:]) for pose in poses):
+            legs += _away_from_the_arm(part, is_closed and len(parts) == 1, easiest)
         else:
-            legs += _away_from_the_arm(part, is_loop, easiest)
+            legs.append(part)
     return legs
+
+
+def easiest_heading(point: Array) -> Array:
+    """Level, and away from the right arm: where its wrist bends least."""
+    shaft, up = point - psm_base_in_camera("right")[:3], ROOM_IN_DISPLAY.apply([0, 0, 1.0])
+    return shaft - up * (shaft @ up)
 
 
 def _away_from_the_arm(part: Leg, is_loop: bool, easiest: Array) -> list[Leg]:

@@ -8,15 +8,14 @@ from scipy.spatial.transform import Rotation
 
 from vftwin._jit import kernel
 from vftwin._polylines import arc_lengths, resampled
-from vftwin._poses import compose
 from vftwin._types import Array
 from vftwin._vectors import Vector, axis, cross, dot, linear, minus, norm, plus, times
 from vftwin.robots.frames import ROOM_IN_DISPLAY
-from vftwin.robots.psm import Psm
+from vftwin.robots.scissors import scissors_in_line_frame
 from vftwin.robots.table import jaws
 from vftwin.scenario.line import is_closed, smooth_parts
 from vftwin.scenario.schema import Scenario
-from vftwin.task.legs import Leg, plan_legs
+from vftwin.task.legs import Leg, legs_for_the_right_arm
 
 _LINE_SPACING = 0.0005
 # The rows of a phantom's shape, for compiled code. The extent is half its size, then its curvature.
@@ -53,7 +52,6 @@ class Phantom:
         line_material: The same as (N, 2) positions right of and beyond the centre.
         arc: How far along the line each point is.
         legs: The parts in which it is cut, in order.
-        easiest_heading: Level, and away from the right arm: where its wrist bends least.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -126,11 +124,7 @@ class Phantom:
         return leg.frame(self.distance_in(leg, along))
 
     def scissors_in_line_frame(self, across: float, depth: float) -> Array:
-        """The PSM's pose for tips at that place: blades upright, pointing ahead and down."""
-        cos, sin = math.cos(self._tilt), math.sin(self._tilt)
-        blades = np.array([cos, 0.0, -sin])
-        turn = Rotation.from_matrix(np.column_stack([(0, 1, 0), (sin, 0, cos), blades]))
-        return np.array([*((0.0, across, -depth) - jaws().length * blades), *turn.as_quat()])
+        return scissors_in_line_frame(self._tilt, across, depth)
 
     def _lay_out(self, curves: list[Array]) -> None:
         parts: list[Leg] = []
@@ -143,16 +137,8 @@ class Phantom:
         self.line_material, self.arc = self.on_table(self.line), arc_lengths(self.line)
         self.length = float(self.arc[-1])
 
-        psm, held = Psm("right"), self.scissors_in_line_frame(0.0, self.cutting_depth)
-
-        def can_reach(frame: Array) -> bool:
-            pose = compose(frame, held)
-            return psm.why_unreachable(pose[:3], pose[3:]) is None
-
-        shaft = self.on_table(self.line.mean(axis=0)) - self.on_table(psm.base_in_camera[:3])
-        self.easiest_heading = shaft @ self.axes[:2]
-        is_loop = self.closed and len(parts) == 1
-        self.legs = plan_legs(parts, is_loop, can_reach, self.easiest_heading)
+        held = self.scissors_in_line_frame(0.0, self.cutting_depth)
+        self.legs = legs_for_the_right_arm(parts, self.closed, held)
 
     def _frames(self, points: Array) -> Array:
         normals = np.array([self.normal_at(point) for point in points])

@@ -81,7 +81,7 @@ class PinholeCamera:
             "rectification_matrix": np.eye(3),
             "projection_matrix": self.projection_matrix,
         }
-        content = {
+        content: dict[str, object] = {
             "image_width": self.size[0],
             "image_height": self.size[1],
             "camera_name": "right" if self.baseline else "left",

@@ -1,0 +1,65 @@
+"""What the tissue costs, and the whole loop beside another checkout.
+
+python benchmarks/tissue.py [CHECKOUT]
+
+CHECKOUT is a folder with another version of vftwin, such as a `git worktree` of the first release.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from unittest import mock
+
+import vftwin
+from vftwin.task.tissue import Tissue
+
+
+def timed(overrides=None):
+    """Processor seconds of a guided cut of `skin`: in all, and in the tissue."""
+    react, spent = Tissue.react, [0.0]
+
+    def counted(*arguments):
+        started = time.process_time()
+        loads = react(*arguments)
+        spent[0] += time.process_time() - started
+        return loads
+
+    with mock.patch.object(Tissue, "react", counted):
+        started = time.process_time()
+        trial = vftwin.run("skin", overrides=overrides)
+    assert trial.summary["completed"]
+    return time.process_time() - started, spent[0]
+
+
+def line_of(length):
+    phantom = {"size_mm": [220, 220]}
+    marks = [[0.37 * length, -0.33 * length], [-0.37 * length, 0.33 * length]]
+    return {"line_mm": marks, "phantom": phantom, "teleoperation.scale": 1, "time_limit": 600}
+
+
+def speed(checkout):
+    """Simulated seconds per second, by the run's own summary."""
+    environment = os.environ | {"PYTHONPATH": f"{checkout}{os.pathsep}{checkout / 'hw'}"}
+    command = [sys.executable, "-m", "vftwin", "run", "skin", "--json"]
+    with TemporaryDirectory() as folder:
+        done = subprocess.run(command, env=environment, cwd=folder, capture_output=True, check=True)
+    summary = json.loads(done.stdout)
+    return summary["sim_time_s"] / summary["wall_time_s"]
+
+
+if __name__ == "__main__":
+    timed(line_of(12))  # Loads the compiled code.
+    total, tissue = timed()
+    print(f"The tissue adds {tissue / (total - tissue):.0%} to a guided cut of skin")
+    short, long = timed(line_of(12))[0], timed(line_of(120))[0]
+    print(f"A line of 120 mm costs {long / short:.1f} times as much as one of 12 mm")
+    if len(sys.argv) > 1:
+        checkouts = Path(sys.argv[1]).resolve(), Path(__file__).parents[1]
+        other, this = map(max, zip(*([speed(c) for c in checkouts] for _ in range(3)), strict=True))
+        print(
+            f"{this:.1f} simulated seconds a second, against {other:.1f}: {this / other:.2f} times"
+        )

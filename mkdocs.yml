@@ -1,0 +1,29 @@
+site_name: vftwin
+site_dir: out/site
+use_directory_urls: false
+theme: readthedocs
+validation:
+  anchors: warn
+nav:
+  - index.md
+  - tutorial.md
+  - Making a fixture: [teaching.md, fixtures.md, vision.md, files.md]
+  - Running: [scenarios.md, environments.md, hardware.md]
+  - Studies: [study.md, analysis.md]
+  - Method: [notation.md, fitting.md, controller.md, tissue.md, fidelity.md, performance.md]
+  - Code: [extending.md, architecture.md, reference.md]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            heading_level: 3
+            show_root_heading: true
+            show_source: false
+            show_signature_annotations: true
+            merge_init_into_class: true
+            docstring_section_style: list
+            docstring_options:
+              returns_multiple_items: false
+              returns_named_value: false
