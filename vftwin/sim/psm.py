@@ -5,7 +5,18 @@ import numpy as np
 from vftwin._jit import kernel
 from vftwin._poses import compose, inverse
 from vftwin._types import Array
-from vftwin._vectors import Vector, axis, conjugate, dot, linear, orientation, plus, rotate, times
+from vftwin._vectors import (
+    Vector,
+    angular,
+    axis,
+    conjugate,
+    dot,
+    linear,
+    orientation,
+    plus,
+    rotate,
+    times,
+)
 from vftwin.control.matrices import cholesky, inverse_of_lower
 from vftwin.control.state import PERIOD
 from vftwin.robots.chain import gravity_torque, joint_twists, link_poses, mass_matrix
@@ -52,6 +63,7 @@ class SimulatedPsm:
         self.joints = Joints(world, self.body, PSM_JOINTS)
         links = psm.model.links.copy()
         links["mass"][-1] += 2 * jaws().mass
+        links["inertia"][-1] += 2 * jaws().inertia
         links["lower"], links["upper"] = psm.lower, psm.upper
         self._links, self._base, self._tip = links, psm.base_in_camera, psm.model.tip_in_last_link
         self._time_step, self._blade = world.time_step, jaws()
@@ -100,7 +112,7 @@ class SimulatedPsm:
 
     def drive(self) -> None:
         state, load, torque = self.joints.state, self._load, self._torque
-        arm = (self._links, self._base, self._tip, self._blade.length)
+        arm = (self._links, self._base, self._tip, self._blade.length, self._blade.inertia)
         _arm_torques(*arm, self._servos, state, load.force, torque)
         _blade_torques(
             self._servos, state, load.closing_torque, self._blade.inertia, self._time_step, torque
@@ -152,12 +164,17 @@ def _arm_torques(
     base: Array,
     tip: Array,
     blade_length: float,
+    blade_inertia: float,
     servos: Links,
     state: Array,
     force: Vector,
     torque: Array,
 ) -> None:
-    """Fills in the six joints' torques: the servos', and that of the tissue's force at the tips."""
+    """Fills in the torques of the six servos and of the tissue's force at the tips.
+
+    The blades get what carries them along with the wrist. They turn about its last axis, and their
+    own servos alone would make that joint chatter at a step of 5 ms.
+    """
     poses = link_poses(links, state[MIDSTEP])
     twists = joint_twists(links, poses, linear(poses[-1]))
     weight, inertia = gravity_torque(links, poses, twists), mass_matrix(links, poses, twists)
@@ -172,10 +189,12 @@ def _arm_torques(
         reaction[i] = dot(linear(at_tips[i]), force_in_base)
         net[i] = spring + damper + reaction[i]
         inertia[i, i] += servo["damper_inertia"]
-    acceleration = _solve(inertia, net)
+    acceleration, carrying = _solve(inertia, net), 0.0
     for i in range(len(links)):
+        carrying += blade_inertia * acceleration[i] * dot(angular(twists[i]), angular(twists[-1]))
         motor = weight[i] + net[i] - reaction[i] - servos[i]["damper_inertia"] * acceleration[i]
         torque[i] = min(max(motor, -servos[i]["effort"]), servos[i]["effort"]) + reaction[i]
+    torque[_FIRST_BLADE], torque[_FIRST_BLADE + 1] = -carrying, carrying
 
 
 @kernel
@@ -199,9 +218,9 @@ def _blade_torques(
         spring = servo["stiffness"] * (servo["goal"] - angle)
         spring = min(max(spring, -servo["effort"]), servo["effort"])
         free = spring + min(resistance, max(-spring, 0.0)) - servo["damping"] * speed
-        torque[i] = free * inertia / (inertia + servo["damper_inertia"])
-        next_speed = speed + torque[i] / inertia * time_step
-        next_jaw += angle + next_speed * time_step
+        acceleration = free / (inertia + servo["damper_inertia"])
+        torque[i] += inertia * acceleration
+        next_jaw += angle + (speed + acceleration * time_step) * time_step
     # The blades stop each other. Bullet's joint limits would only act once they had crossed.
     for i in range(_FIRST_BLADE, len(servos)):
         torque[i] += inertia * max(-next_jaw / 2, 0.0) / time_step**2

@@ -42,6 +42,7 @@ class Scissors:
         self._slit_tip: Array | None = None  # Set if that is just ahead of a slit's tip.
         self._is_under = False  # Only a snip lifts the slit's tip onto the lower blade.
         self._snip: list[tuple[float, Array, float, float]] = []
+        self._edges_at: Array | None = None  # Less than a step beyond the snip's last point.
         self._jaw, self._last_closing = 0.0, 0.0
 
     def update(self, time: float, tool: Array, contact: Contact, jaw: float, slack: float) -> float:
@@ -83,7 +84,11 @@ class Scissors:
         if shears and self._anchor is not None:
             tip = self._snip[-1][1] if self._snip else self._start(contact.tips, ahead, entry)
             edges = contact.tips - max(crossing, slack) * ahead
-            if parted := self._parted(tip, edges, ahead):
+            parted = self._parted(tip, edges, ahead)
+            self._edges_at = None
+            if len(parted) == 1 and math.dist(tip, parted[0]) < _STEP:
+                self._edges_at = parted[0]
+            elif parted:
                 depth = max(contact.depth - to_crossing * contact.descent, 0.0)
                 angle_error = self._angle_error(tool, parted[-1])
                 self._snip += [(time, point, depth, angle_error) for point in parted]
@@ -151,7 +156,7 @@ class Scissors:
         layer, left = self._layer, np.array([-ahead[1], ahead[0]])
         gap = edges - tip - layer.displacement((tip + _LEAD * ahead)[None], layer.forces)[0]
         forward = gap @ ahead
-        if not _STEP <= forward <= jaws().length:
+        if not (0 if self._snip else _STEP) < forward <= jaws().length:
             return []
         step = forward * ahead + min(max(gap @ left, -forward), forward) * left
         count = math.ceil(math.hypot(*step) / (2 * _STEP))
@@ -166,10 +171,14 @@ class Scissors:
         return min(norm(displacement(compose(frame, self._ideal), tool)[3:]) for frame in frames)
 
     def _finish_snip(self) -> None:
+        time, last, depth, angle_error = self._snip[-1]
+        ahead = (last - self._snip[-2][1]) / math.dist(last, self._snip[-2][1])
+        if self._edges_at is not None:  # Or a snip's length would jump in steps.
+            beyond = max((self._edges_at - last) @ ahead, 0.0)
+            self._snip += [(time, last + beyond * ahead, depth, angle_error)] * bool(beyond > 1e-6)
         times, points, depths, angle_errors = map(np.array, zip(*self._snip, strict=True))
-        self._snip = []
+        self._snip, self._edges_at = [], None
         self._cut.add(times, points, depths, angle_errors)
-        ahead = (points[-1] - points[-2]) / math.dist(points[-1], points[-2])
         self._slit_tip, self._anchor = points[-1], points[-1] + _LEAD * ahead
         self._is_under = True
         self._layer.open(self._cut.slits, self._anchor)
