@@ -57,6 +57,7 @@ class ScriptedOperator(Operator):
         self._limbs: dict[str, HumanArm] = {}
         self._scenes: deque[Scene] = deque(maxlen=sight_length(self._person))
         self._leg = 0
+        self._easiest = easiest_heading(self._phantom.line.mean(axis=0))
         self._steps = self._script()
 
     def act(self, scene: Scene) -> dict[str, Hand]:
@@ -83,11 +84,18 @@ class ScriptedOperator(Operator):
             yield from self._line_up(self._aim(start + self._phantom.snip_length))
             yield from self._cut()
             yield from self._lift(self._aim(self._frontier()), _CLEARANCE)
-        for attempt in range(_PATIENCE // 2):
+        yield from self._cut_bridges()
+
+    def _cut_bridges(self) -> Script:
+        """Snip through whatever still keeps the cut from being one."""
+        failures, before = 0, math.inf
+        for _ in range(_PATIENCE):
             if (bridge := self._scenes[0].bridge) is None:
-                break
-            pose = self._across(bridge, attempt * _DEEPER)
-            yield from self._line_up(pose)
+                return
+            width = math.dist(*bridge)
+            failures = failures + 1 if abs(width - before) < _ON_TARGET / 2 else 0
+            (entering, pose), before = self._across(bridge, failures * _DEEPER), width
+            yield from self._line_up(entering)
             yield from self._snip(pose)
             yield from self._lift(pose, _CLEARANCE)
 
@@ -101,9 +109,15 @@ class ScriptedOperator(Operator):
 
     def _line_up(self, pose: Array) -> Script:
         """A long reach overshoots, since sight lags. It must have died away above the tissue."""
+        scissors = self._limbs["right"]
+        if norm(displacement(scissors.goal, pose)[3:]) > math.pi / 2:
+            # The short way round may be one that the wrist cannot turn.
+            midway = sum(blade_point(each, jaws().length) for each in (scissors.goal, pose)) / 2
+            over = self._phantom.surface_point(self._phantom.on_table(np.asarray(midway)))
+            yield from self._move(scissors, self._pointing(over, self._easiest, -_CLEARANCE))
         yield from self._lift(pose, _CLEARANCE / 2)
         yield from self._wait(_STEADYING_TIME)
-        yield from self._move(self._limbs["right"], pose)
+        yield from self._move(scissors, pose)
 
     def _cut(self) -> Script:
         end, full_snip = self._line.ends[self._leg][1], self._phantom.snip_length
@@ -135,22 +149,33 @@ class ScriptedOperator(Operator):
         start, end = self._line.ends[self._leg]
         reached = start
         for first, last in seen:
-            if first < reached + phantom.snip_length:  # A small bridge is left for the end.
+            is_own = last < end  # A bridge within the leg's own cut is left for the end.
+            if first < reached + (1 + is_own) * phantom.snip_length:
                 reached = max(reached, last)
         return min(reached, end + phantom.snip_length)  # Beyond that it is the next leg's cut.
 
-    def _across(self, bridge: Array, deeper: float) -> Array:
-        """The pose for a snip through a bridge of tissue, from the side that the wrist prefers."""
+    def _across(self, bridge: Array, extra: float) -> tuple[Array, Array]:
+        """The poses to enter the slit before a bridge of tissue, and to snip into the bridge.
+
+        It is taken from the side that the wrist prefers, `extra` deeper than should be needed.
+        """
         phantom = self._phantom
         near, far = phantom.surface_point(bridge)
-        if (far - near) @ easiest_heading(phantom.line.mean(axis=0)) < 0:
+        if (far - near) @ self._easiest < 0:
             near, far = far, near
-        up = phantom.normal_at(far)
-        left = np.cross(up, far - near) / norm(np.cross(up, far - near))
+        width = norm(far - near)
+        stride = min(width + _ON_TARGET + min(extra, _ON_TARGET), _STRIDE * phantom.snip_length)
+        depth = phantom.cutting_depth + _DEEPER + extra
+        tips = near + (far - near) * stride / width
+        return self._pointing(near, far - near, depth), self._pointing(tips, far - near, depth)
+
+    def _pointing(self, tips: Array, heading: Array, depth: float) -> Array:
+        """The scissors upright, with their tips that deep below a point of the surface."""
+        up = self._phantom.normal_at(tips)
+        left = np.cross(up, heading) / norm(np.cross(up, heading))
         turn = Rotation.from_matrix(np.column_stack([np.cross(left, up), left, up]))
-        far += np.cross(left, up) * _ON_TARGET
-        frame = np.array([*far, *turn.as_quat()])
-        return compose(frame, phantom.scissors_in_line_frame(0.0, phantom.cutting_depth + deeper))
+        frame = np.array([*tips, *turn.as_quat()])
+        return compose(frame, self._phantom.scissors_in_line_frame(0.0, depth))
 
     def _snip(self, pose: Array) -> Script:
         scissors, snip_time = self._limbs["right"], self._person.snip_time

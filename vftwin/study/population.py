@@ -16,7 +16,7 @@ from vftwin._types import Array
 
 
 class Trait(NamedTuple):
-    """A log-normal distribution, with the median and log-deviation that it has before it is cut."""
+    """A log-normal distribution, with the median and log-deviation that it has before truncation."""
 
     median: float
     log_sd: float
@@ -30,9 +30,9 @@ class Trait(NamedTuple):
 
 # Keys and units are those of a scenario's `operator`. Their order decides what a seed draws.
 POPULATION = {
-    "snip_time": Trait(1.17, 0.6, 0.35, 3.5),
+    "snip_time": Trait(1.22, 0.6, 0.35, 3.5),
     "line_error_mm": Trait(0.58, 0.45, 0.1, 1.5),
-    "end_error_mm": Trait(1.03, 0.45, 0.3, 3.0),
+    "end_error_mm": Trait(1.01, 0.45, 0.3, 3.0),
     "drift_mm": Trait(0.7, 0.4, 0.1, 1.5),
     "hand_stiffness": Trait(300.0, 0.45, 100.0, 800.0),
     "hand_damping": Trait(20.0, 0.3, 8.0, 40.0),

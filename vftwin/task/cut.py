@@ -10,13 +10,15 @@ import shapely
 
 from vftwin._polylines import arc_lengths
 from vftwin._types import Array
+from vftwin.task.legs import Leg
 from vftwin.task.phantom import Phantom
-from vftwin.task.slits import JOINING_GAP, Slits
+from vftwin.task.slits import JOINING_GAP, TEARING_GAP, Slits
 
 Spans: TypeAlias = tuple[tuple[float, float], ...]
 
 _CORRIDOR = 0.006  # A complete cut is this near the line, and comes this near both its ends.
 _LEAST_COVER = 0.8
+_LATE_START, _EARLY_END, _FRONT_STEP = 0.003, 0.0006, 0.0001  # What `front` overlooks, m.
 
 COLUMNS = ("snip", "t", "right_mm", "away_mm", "along_mm", "across_mm")
 METRICS = (
@@ -53,6 +55,7 @@ class Cut:
         stray: The length of all other pieces.
         completed: Whether one piece runs the length of the line or, if that is closed, frees it.
         bridge: The ends of the narrowest tissue that keeps the cut from being one, or None.
+        front: The first place that is still to be cut, as a leg and a distance along it, or None.
     """
 
     def __init__(self, phantom: Phantom) -> None:
@@ -63,6 +66,7 @@ class Cut:
         self.covered = self.connected_cover = self.stray = 0.0
         self.completed = False
         self.bridge: Array | None = None
+        self.front: tuple[Leg, float] | None = (phantom.legs[0], 0.0)
         self.first_touch: float | None = None
         self.last_growth: float | None = None
         self._spans: list[Spans] = []
@@ -71,14 +75,14 @@ class Cut:
     def add(self, times: Array, points: Array, depths: Array, angle_errors: Array) -> None:
         """A finished snip. A bridge of tissue that it leaves too narrow tears."""
         self._append(times, points, depths, angle_errors)
-        new = [points]
-        if (torn := self.slits.bridge_too_narrow(points)) is not None:
-            torn = np.linspace(torn[0], torn[1], 6)
-            self._append(np.full(6, times[-1]), torn, np.zeros(6), np.full(6, angle_errors[-1]))
-            new.append(torn[[0, -1]])
-        self.slits = Slits([*self.slits.lines, *new])
-        before = (self.stretches, self.completed)
+        before, torn = (self.stretches, self.completed), self.slits.bridge_too_narrow(points)
+        self.slits = Slits([*self.slits.lines, points])
+        if torn is not None:
+            self._tear(torn)
         self._measure_pieces()
+        if self.bridge is not None and 0 < math.dist(*self.bridge) < TEARING_GAP:
+            self._tear(self.bridge)
+            self._measure_pieces()
         if (self.stretches, self.completed) != before:
             self.last_growth = float(times[-1])
         self._metrics = None
@@ -108,6 +112,11 @@ class Cut:
         along, across, _ = np.array([phantom.locate(p) for p in phantom.surface_point(points)]).T
         self.snips.append(Snip(times, points, depths, angle_errors, along, across))
         self._spans.append(self._spans_of(along, np.abs(across) <= _CORRIDOR))
+
+    def _tear(self, bridge: Array) -> None:
+        last, points = self.snips[-1], np.linspace(bridge[0], bridge[1], 6)
+        self._append(last.times[[-1] * 6], points, np.zeros(6), last.angle_errors[[-1] * 6])
+        self.slits = Slits([*self.slits.lines, bridge])
 
     def _spans_of(self, along: Array, counts: Array) -> Spans:
         spans, length = [], self.phantom.length
@@ -143,7 +152,23 @@ class Cut:
                 self.connected_cover, self.stray = cover, lengths.sum() - lengths[own].sum()
         self.stretches = tuple(sorted(stretches))
         self.covered = self._share(_merged(stretches))
-        self.bridge = self.slits.narrowest_bridge(phantom.line_material if phantom.closed else None)
+        is_nearly_round = phantom.closed and self.connected_cover >= _LEAST_COVER
+        loop = phantom.line_material if is_nearly_round else None
+        self.bridge = (
+            None if is_nearly_round and self.completed else self.slits.narrowest_bridge(loop)
+        )
+        self.front = self._front()
+
+    def _front(self) -> tuple[Leg, float] | None:
+        starts, ends = np.reshape(self.stretches, (-1, 2)).T
+        for leg in self.phantom.legs:
+            distances = np.arange(0.0, leg.length - _EARLY_END, _FRONT_STEP)
+            along = (leg.start + leg.sense * distances[:, None]) % self.phantom.length
+            is_cut = ((starts <= along) & (along <= ends)).any(axis=1)
+            is_cut[: is_cut[distances <= _LATE_START].argmax()] = True
+            if not is_cut.all():
+                return leg, float(distances[is_cut.argmin()])
+        return None
 
     def _share(self, spans: Sequence[tuple[float, float]]) -> float:
         length = self.phantom.length

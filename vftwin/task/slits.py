@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 import shapely
-from shapely.ops import substring
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
 
 from vftwin._types import Array
 
 JOINING_GAP = 0.00025  # Snips this near each other are one cut.
-_TEARING_GAP = 0.0005  # A bridge of tissue this narrow does not hold.
+TEARING_GAP = 0.0005  # A bridge of tissue this narrow does not hold.
 _OWN_SLIT = 0.0008  # Around a snip's start, the slit that it continues is no other slit.
 _TOLERANCE = 5e-6
 _END_LENGTH = 0.0005
@@ -48,7 +49,7 @@ class Slits:
         if self.are_within(_TOLERANCE * 2, snip[[0, 0]]):
             others = others.difference(shapely.Point(snip[0]).buffer(_OWN_SLIT))
         bridge = shapely.shortest_line(shapely.linestrings(snip), others)
-        if bridge is None or not 0 < bridge.length < _TEARING_GAP:
+        if bridge is None or not 0 < bridge.length < TEARING_GAP:
             return None
         return shapely.get_coordinates(bridge)
 
@@ -58,12 +59,20 @@ class Slits:
             largest = max(self.pieces, key=shapely.area)
             sides = self._all.intersection(largest), self._all.difference(largest)
         elif loop is not None and self.pieces and not self.free(self.pieces[0], loop):
-            longest = max(shapely.get_parts(self._all), key=shapely.length)
-            sides = substring(longest, 2 / 3, 1, True), substring(longest, 0, 1 / 3, True)
+            sides = self._far_ends()
         else:
             return None
         bridge = shapely.shortest_line(*sides)
         return None if bridge is None else shapely.get_coordinates(bridge)
+
+    def _far_ends(self) -> tuple[shapely.MultiPoint, shapely.MultiPoint]:
+        """The first and the last third of the one piece, as one walks along it. It may branch."""
+        points = shapely.get_coordinates(shapely.segmentize(self._all, JOINING_GAP / 2))
+        tree = KDTree(points)
+        neighbours = tree.sparse_distance_matrix(tree, 1.2 * JOINING_GAP).tocsr()
+        walked = dijkstra(neighbours, indices=int(dijkstra(neighbours, indices=0).argmax()))
+        first, last = walked <= walked.max() / 3, walked >= 2 * walked.max() / 3
+        return shapely.multipoints(points[first]), shapely.multipoints(points[last])
 
     @staticmethod
     def free(piece: shapely.Polygon, loop: Array) -> bool:
