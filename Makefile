@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test ros test-ros test-install lint docs models
+.PHONY: demo test ros test-ros test-install test-train lint docs models
 
 demo: .venv/.installed  ## Cut the skin phantom with and without the fixture
 	$(BIN)/vftwin demo skin --out out/demo
@@ -23,6 +23,10 @@ test-ros: .venv/.installed-test  ## The ROS 2 tests alone, in .venv-ros, on loop
 
 test-install:  ## Build the wheel and run it outside the checkout
 	tests/install/run $(PYTHON)
+
+test-train: .venv/.installed-test  ## Stable-Baselines3's checker and the training example; installs PyTorch
+	$(BIN)/python -m pip install --quiet torch==2.13.0 --editable ".[train]"
+	$(BIN)/pytest -q tests/training/check_stable_baselines.py
 
 lint: .venv/.installed-test
 	$(BIN)/ruff check .

@@ -46,7 +46,7 @@ def read_letters(path):
     groups = [np.flatnonzero(demo == name) for name in dict.fromkeys(demo)]
     for rows in groups:
         for row in rows[1:][np.diff(t[rows]) <= 0]:
-            raise InputError(f"{table.where(row, 't')}: t must increase within a demo")
+            raise InputError(f"{path}, line {row + 2}, column t: t must increase within a demo")
     return [points[rows] for rows in groups], [t[rows] for rows in groups]
 
 

@@ -11,8 +11,6 @@ import numpy as np
 import pytest
 from PIL import ImageGrab
 
-from vftwin.live.canvas import STEEL
-
 OPERATIVE_VIEW = np.s_[:384, :640]
 CLOCK = np.s_[468:492, 720:]  # With one arm.
 PATIENCE = 180  # The first run on a machine compiles.
@@ -24,7 +22,20 @@ def pixels_of(picture, color):
 
 
 def blades_at(picture):
-    return pixels_of(picture, STEEL).mean(axis=0)
+    """The middle of the bright grey pixels, which on skin only steel has."""
+    view = picture[OPERATIVE_VIEW].astype(int)
+    return np.argwhere((np.ptp(view, axis=2) < 16) & (view.min(axis=2) > 90)).mean(axis=0)[::-1]
+
+
+def ink_pixels(picture):
+    red, green, blue = picture[OPERATIVE_VIEW].astype(int).transpose(2, 0, 1)
+    return np.count_nonzero((blue > green + 8) & (red > green + 8))
+
+
+def wound_pixels(picture):
+    """Those of the red layer that shows through a cut."""
+    red, green, blue = picture[OPERATIVE_VIEW].astype(int).transpose(2, 0, 1)
+    return np.count_nonzero((red > 1.9 * green) & (red > 1.7 * blue))
 
 
 def wait_for(condition, what):

@@ -1,5 +1,6 @@
 """Virtual fixtures from a few poses, on a digital twin of the da Vinci Research Kit."""
 
+import warnings
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -83,5 +84,18 @@ def __dir__() -> list[str]:
     return [*__all__, *_PUBLIC_MODULES, "__version__"]
 
 
+# Gymnasium calls v0 out of date as soon as there is a v1, but both stay.
+warnings.filterwarnings("ignore", ".*vftwin/Cutting-v0 is out of date", DeprecationWarning)
 gymnasium.register("vftwin/Cutting-v0", "vftwin.envs.cutting:CuttingEnv")
+gymnasium.register(
+    "vftwin/Cutting-v1",
+    "vftwin.envs.cutting:CuttingEnv",
+    kwargs={
+        "fixture": None,
+        "ticks_per_step": 20,
+        "observation": "state",
+        "vary": True,
+        "shaping": True,
+    },
+)
 gymnasium.register("vftwin/Assist-v0", "vftwin.envs.assist:AssistEnv")

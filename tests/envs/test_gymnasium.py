@@ -22,7 +22,7 @@ def rollout(env, seed, steps=6):
         yield env.step(env.action_space.sample())
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:.*v0 is out of date")
 @pytest.mark.parametrize(("name", "scenario"), [(CUTTING, "white"), (ASSIST, "skin")])
 def test_check_env_is_silent_without_a_display(name, scenario, monkeypatch, caplog):
     for variable in ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER"):

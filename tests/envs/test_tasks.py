@@ -58,7 +58,7 @@ def test_the_documented_indices_are_the_real_ones():
     rows = re.findall(r"^\| (\d+)(?::(\d+))? \| `(\w+)`", text, re.MULTILINE)
     documented = {name: slice(int(a), int(b or int(a) + 1)) for a, b, name in rows}
     with ControlLoop(load_scenario("white"), fixture=None) as loop:
-        slices = Observer(loop).slices
+        slices = Observer(loop.scenario)._slices
     assert documented == {n: s for n, s in slices.items() if not n.startswith("left_")}
     assert (slices["left_tool_position_mm"].start, slices["left_hand_force"].start) == (43, 64)
 

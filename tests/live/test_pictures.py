@@ -8,11 +8,11 @@ import imageio_ffmpeg
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from desktop import blades_at, pixels_of, wait_for
+from desktop import blades_at, ink_pixels, pixels_of, wait_for, wound_pixels
 from PIL import Image
 
 from vftwin.cli import main
-from vftwin.live.canvas import CUT, FORCE, GUIDE, INK
+from vftwin.live.canvas import CUT, FORCE, GUIDE
 from vftwin.live.key_bindings import KeyBindings
 from vftwin.live.painter import Setting
 from vftwin.live.rendering import Pace
@@ -37,8 +37,8 @@ def test_the_cut_appears_at_the_start_of_the_line():
     at_depth = {"fixture": None, "overrides": {"tool.start_height_mm": 0}}
     snip = [np.zeros(7), np.eye(7)[6]]
     before, after = picture_after([], **at_depth), picture_after(snip, **at_depth)
-    assert len(pixels_of(before, CUT)) == len(pixels_of(before, GUIDE)) == 0
-    assert len(pixels_of(before, INK)) > 300
+    assert wound_pixels(before) == len(pixels_of(before, GUIDE)) == 0
+    assert ink_pixels(before) > 300
     assert (before[400:, :640] == CUT).all(axis=2).sum() == 0
     assert (after[400:, :640] == CUT).all(axis=2).sum() > 100
 

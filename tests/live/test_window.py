@@ -5,10 +5,10 @@ import json
 import gymnasium
 import numpy as np
 import pytest
-from desktop import blades_at, pixels_of, wait_for, xvfb
+from desktop import blades_at, pixels_of, wait_for, wound_pixels, xvfb
 
 from vftwin import ViaPoints
-from vftwin.live.canvas import CUT, GUIDE
+from vftwin.live.canvas import GUIDE
 
 SHORT = ("skin", "--set=line_mm=[[6, -5], [-6, 5]]", "--set=tool.start_height_mm=3")
 
@@ -52,9 +52,9 @@ def test_teach_by_keyboard_then_cut_with_the_fixture_and_get_a_report(desktop, t
     arguments = ("--operator", "keyboard", "--fixture", via, "--out", out, "--json")
     with desktop.vftwin("run", *SHORT, *arguments) as run:
         desktop.tap(*["s"] * 7)
-        assert len(pixels_of(desktop.still_picture(), CUT)) == 0
+        assert wound_pixels(desktop.still_picture()) == 0
         desktop.tap(*["space", "e"] * 30)
-        assert len(pixels_of(desktop.still_picture(), CUT)) > 200
+        assert wound_pixels(desktop.still_picture()) > 200
         desktop.tap("Escape")
         summary = json.loads(run.communicate(timeout=180)[0])
     assert (run.returncode, summary["outcome"], summary["operator"]) == (0, "completed", "keyboard")

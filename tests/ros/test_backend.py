@@ -8,8 +8,9 @@ from contextlib import nullcontext
 import gymnasium
 import numpy as np
 import pytest
-from geometry_msgs.msg import TwistStamped, WrenchStamped
+from geometry_msgs.msg import PoseStamped, TwistStamped, WrenchStamped
 from hardware.backend_contract import BackendContract, angle_between, hold
+from nav_msgs.msg import Path
 from ros.bench import (
     OFFSET,
     PATIENT,
@@ -23,12 +24,13 @@ from ros.bench import (
     tick_until,
 )
 from ros.compiling import kernels_loaded_while_running
-from ros.probe import force, is_zero
+from ros.probe import force, is_zero, vector
 from scipy.spatial.transform import Rotation
-from sensor_msgs.msg import Joy
+from sensor_msgs.msg import JointState, Joy
 from std_msgs.msg import Bool, Float64
 from vftwin_hw.signals import StopSignals
 from vftwin_hw.wrench_sender import WrenchSender
+from visualization_msgs.msg import MarkerArray
 
 from vftwin import HardwareFault, InputError
 from vftwin.runtime.backends import backend_class
@@ -137,8 +139,9 @@ def test_clutch_leaving_scale_and_flipped_axes_each_pass_without_a_jolt(loop, ha
 
     hand.send("/console/emulate_clutch", Joy(buttons=[2]))
     row = len(loop.trace)
-    tick_for(loop, 40)
-    assert loop.trace["right_following"][row:].all(), "a quick tap is no press"
+    tick_until(loop, lambda: not loop.trace["right_following"][row:].all(), "the tap to show")
+    tick_for(loop, 1)
+    assert_ramps_in(loop, steady)
 
     axes = hand.record(AXES, Bool)
     tick_until(loop, lambda: hand.spin(0.001) or axes, "the axes to be set again")
@@ -148,6 +151,24 @@ def test_clutch_leaving_scale_and_flipped_axes_each_pass_without_a_jolt(loop, ha
         hand.send("/MTMR_PSM1/set_scale", Float64(data=scale))
         tick_until(loop, lambda: loop.state.arms["right"].scale == scale, "the scale")  # noqa: B023
         assert not loop.state.arms["right"].following
+
+
+def test_a_labs_tools_see_the_fixture_and_the_force(loop, hand):
+    steady = steady_force(loop)
+    paths = hand.record("/vftwin/path", Path, latched=True)
+    tubes = hand.record("/vftwin/tube", MarkerArray, latched=True)
+    attractors = hand.record("/vftwin/attractor", PoseStamped)
+    wrenches = hand.record("/vftwin/wrench", WrenchStamped)
+    states = hand.record("/vftwin/state", JointState)
+    heard = (paths, tubes, attractors, wrenches, states)
+    tick_until(loop, lambda: hand.spin(0.001) or all(heard), "every topic")
+    path = np.array([vector(each.pose.position) for each in paths[0].poses])
+    np.testing.assert_allclose(path, loop.choice.fixtures[0].position)
+    assert paths[0].header.frame_id == loop.backend.frame
+    assert tubes[0].markers[1].scale.x == pytest.approx(0.004, rel=0.2)
+    assert np.linalg.norm(path - vector(attractors[0].pose.position), axis=1).min() < 0.001
+    assert np.linalg.norm(force(wrenches[0])) < 2 * steady
+    assert states[0].name[0] == "following"
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,7 @@ def test_a_guided_cut_agrees_with_the_twins(session):
     assert summary["max_force_n"] == pytest.approx(twin.summary["max_force_n"], abs=0.4)
     assert set(twin.summary) <= set(summary)
     assert [summary[name] for name in ("completed", *TOLERANCES)] == [None] * 4
-    assert list(trace) == [name for name in twin.trace.columns if "hand_force" not in name]
+    assert list(trace) == list(twin.trace.drop(columns=["right_hand_force", "tip_depth"]))
 
 
 def test_the_emulator_listens_on_loopback_alone(session):

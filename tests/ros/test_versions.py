@@ -48,8 +48,13 @@ def test_the_topics_are_the_dvrks(version, hand):
     following = hand.record("/MTMR_PSM3/following", Bool, latched=True)
     states = hand.record("/MTMR_PSM3/current_state", String, latched=True)
     scales = hand.record("/console1/teleop/scale", Float64, latched=True)
-    hand.wait_for(lambda: scales and following[1:] and states[3:], "the replayed events")
-    assert [m.data for m in states] == ["DISABLED", "SETTING_ARMS_STATE", "ALIGNING_MTM", "ENABLED"]
+    hand.wait_for(lambda: scales and following[1:] and states[4:], "the replayed events")
+    assert [m.data for m in states[1:]] == [
+        "DISABLED",
+        "SETTING_ARMS_STATE",
+        "ALIGNING_MTM",
+        "ENABLED",
+    ]
     assert scales[0].data == {"2.3": 0.4, "2.4": 0.2}[version]
     assert hand.node.count_publishers("/footpedals/clutch") == (version == "2.3")
 

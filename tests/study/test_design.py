@@ -116,7 +116,10 @@ def test_traits_stay_within_human_ranges(name, least, most):
         ({"conditions": {"n/a": {}}}, "cannot be a name"),
         ({"conditions": {"": {}}}, "cannot be a name"),
         ({"conditions": {"x": {"operator.drift_mm": 1}}}, "same person"),
-        ({"conditions": {"x": {"fixture.via_points": 1}}}, "--condition x fixture.via_points"),
+        (
+            {"conditions": {"x": {"fixture.via_points": 1}}},
+            r"conditions\['x'\]: fixture.via_points",
+        ),
     ],
 )
 def test_bad_settings_are_refused(changes, message):

@@ -55,7 +55,7 @@ def run(*arguments, status=0):
 @pytest.fixture
 def study(tmp_path, monkeypatch):
     study = Study(tmp_path / "study")
-    monkeypatch.setattr(workers, "run_locally", study.work)
+    monkeypatch.setattr("vftwin.study.running.run_locally", study.work)
     return study
 
 

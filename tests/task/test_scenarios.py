@@ -1,8 +1,10 @@
 import re
 
 import pytest
+from click.testing import CliRunner
 
 from vftwin import InputError
+from vftwin.cli import main
 from vftwin.scenario.loading import (
     load_scenario,
     parse_overrides,
@@ -77,8 +79,9 @@ def test_a_bad_file_names_the_cause_and_the_place(text, message, tmp_path):
     ],
 )
 def test_a_bad_override_names_the_cause(assignment, message):
-    with pytest.raises(InputError, match=re.escape(message)):
-        load_scenario("skin", parse_overrides([assignment]))
+    result = CliRunner().invoke(main, ["run", "skin", "--set", assignment])
+    assert result.exit_code == 2
+    assert message in result.stderr
 
 
 def test_a_misspelt_name_is_corrected():

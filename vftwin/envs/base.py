@@ -17,7 +17,7 @@ from vftwin._types import Array
 from vftwin._vectors import norm
 from vftwin.backend import Hand
 from vftwin.control.state import PERIOD, RATE
-from vftwin.envs.observation import Observer
+from vftwin.envs.observation import Observer, Truth
 from vftwin.runtime.backends import BackendArgument
 from vftwin.runtime.fixture_choice import FixtureArgument
 from vftwin.runtime.loop import ControlLoop
@@ -34,7 +34,7 @@ _FORCE_COST = 0.001  # Per N s.
 _BONUS = {"completed": 1.0, "fault": -1.0}
 
 
-class LoopEnv(gymnasium.Env[Vector, Vector], EzPickle, ABC):
+class LoopEnv(gymnasium.Env[Any, Vector], EzPickle, ABC):
     """A step is `ticks_per_step` ticks of the control loop, under one action.
 
     Args:
@@ -72,7 +72,7 @@ class LoopEnv(gymnasium.Env[Vector, Vector], EzPickle, ABC):
         self.metadata = {**self.metadata, "render_fps": RATE / ticks_per_step}
         self._ticks_per_step: int = ticks_per_step
         self._loop: ControlLoop = ControlLoop(load_scenario(scenario, overrides), backend, fixture)
-        self._observer: Observer = Observer(self._loop)
+        self._observer: Observer = Observer(self._loop.scenario)
         self._running: bool = False
         self._renderer: Renderer | None = None
         self.observation_space = self._observer.space
@@ -80,26 +80,32 @@ class LoopEnv(gymnasium.Env[Vector, Vector], EzPickle, ABC):
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[Vector, dict[str, Any]]:
+    ) -> tuple[Any, dict[str, Any]]:
         super().reset(seed=seed)
         if self._running and self._loop.backend.has_person:
             self._loop.release()
         self._running = False
-        if self.render_mode and self._renderer is None:  # Slow, so before a robot is running.
-            from vftwin.live.rendering import Renderer
-
-            self._renderer = Renderer(self._loop, self.render_mode)
         # A seed that is given means what `vftwin run --seed` means.
         self._seed = int(self.np_random.integers(2**62)) if seed is None else seed
-        self._loop.reset(self._seed)
-        self._score = self._loop.twin.score() if self._loop.twin else 0.0
+        if (loop := self._loop_for(self._seed)) is not self._loop:
+            self._loop.close()
+            self._loop = loop
+        if self.render_mode:  # Slow, so before a robot is running.
+            from vftwin.live.rendering import Renderer
+
+            self._renderer = self._renderer or Renderer(self.render_mode)
+            self._renderer.follow(loop)
+        loop.reset(self._seed)
+        self._observer.begin(loop)
         self._begin(self._seed)
+        truth = loop.twin.ground_truth() if loop.twin else {}
+        self._score = self._score_of(truth) if loop.twin else 0.0
         self._running = True
         if self.render_mode == "human":
             self.render()
-        return self._observer.observe(), self._info()
+        return self._observer.observe(truth), self._info()
 
-    def step(self, action: ArrayLike) -> tuple[Vector, float, bool, bool, dict[str, Any]]:
+    def step(self, action: ArrayLike) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         if not self._running:
             raise gymnasium.error.ResetNeeded("no episode is running: call reset() before step()")
         loop, ending, impulse = self._loop, None, 0.0
@@ -115,7 +121,8 @@ class LoopEnv(gymnasium.Env[Vector, Vector], EzPickle, ABC):
                 loop.release()
             raise
 
-        observation, info = self._observer.observe(), self._info()
+        truth = loop.twin.ground_truth() if loop.twin else {}
+        observation, info = self._observer.observe(truth), self._info()
         if ending:
             self._running = False
             loop.release()
@@ -125,7 +132,7 @@ class LoopEnv(gymnasium.Env[Vector, Vector], EzPickle, ABC):
             self.render()
         reward = 0.0
         if loop.twin:
-            before, self._score = self._score, loop.twin.score()
+            before, self._score = self._score, self._score_of(truth)
             reward = self._score - before - _FORCE_COST * impulse
             reward += _BONUS.get(info.get("outcome", ""), 0.0)
         return observation, reward, ending in ("finished", "fault"), ending == "timeout", info
@@ -163,6 +170,14 @@ class LoopEnv(gymnasium.Env[Vector, Vector], EzPickle, ABC):
     @abstractmethod
     def _is_done(self) -> bool:
         """Whether whoever cuts has finished. Only called in the twin."""
+
+    def _loop_for(self, seed: int) -> ControlLoop:
+        return self._loop
+
+    def _score_of(self, truth: Truth) -> float:
+        """The reward is its change. Only called in the twin."""
+        assert self._loop.twin is not None
+        return self._loop.twin.score()
 
     def _checked(self, action: ArrayLike) -> Array:
         try:

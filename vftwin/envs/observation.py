@@ -1,69 +1,104 @@
 """What an agent observes. `docs/environments.md` has the table; the order never changes."""
 
 import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
-from gymnasium.spaces import Box
+from gymnasium.spaces import Box, Dict, Space
 from numpy.typing import NDArray
 
+from vftwin._errors import InputError
+from vftwin._poses import compose
 from vftwin._types import Array
 from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.protocols import Visible
+from vftwin.scenario.schema import Scenario
+
+Truth: TypeAlias = Mapping[str, Array | float]
 
 _MM = 1e3
 _FAR = 10.0  # The Mahalanobis distance that stands for no fixture in reach.
+_PICTURE_SIZE = (96, 96)
 
-# Name, size, and the bound on its magnitude.
-_ARM = (
-    ("tool_position_mm", 3, 1000.0),
-    ("tool_quaternion", 4, 1.0),
-    ("jaw", 1, math.pi),
-    ("following", 1, 1.0),
-    ("hand_velocity_mm", 3, 1000.0),
-    ("hand_angular_velocity", 3, 20.0),
-    ("force", 3, 20.0),
-    ("torque", 3, 1.0),
-)
-_FIXTURE = (("distance", 1, _FAR), ("stiffness", 1, 10_000.0))
-_EFFORT = (("hand_force", 3, 50.0), ("hand_torque", 3, 5.0))
-_CUT = (
-    ("tips_mm", 3, 1000.0),
-    ("turn", 3, math.pi),
-    ("line_direction", 3, 1.0),
-    ("normal", 3, 1.0),
-    ("cut_end_mm", 1, 1000.0),
-    ("line_length_mm", 1, 1000.0),
-)
-_GRASP = (
-    ("to_grasp_mm", 3, 1000.0),
-    ("pull_direction", 3, 1.0),
-    ("grasped", 1, 1.0),
-    ("tension", 1, 50.0),
-)
+
+class _Entry(NamedTuple):
+    name: str
+    size: int
+    bound: float  # On its magnitude, in physical units.
+    scale: float | tuple[float, ...]  # Scaled, it is tanh(value / scale).
+
+
+def _arm(side: str) -> list[_Entry]:
+    return [
+        _Entry(f"{side}_tool_position_mm", 3, 1000.0, 40.0),
+        _Entry(f"{side}_tool_quaternion", 4, 1.0, 1.0),
+        _Entry(f"{side}_jaw", 1, math.pi, 0.5),
+        _Entry(f"{side}_following", 1, 1.0, 1.0),
+        _Entry(f"{side}_hand_velocity_mm", 3, 1000.0, 30.0),
+        _Entry(f"{side}_hand_angular_velocity", 3, 20.0, 1.0),
+        _Entry(f"{side}_force", 3, 20.0, 1.0),
+        _Entry(f"{side}_torque", 3, 1.0, 0.03),
+    ]
+
+
+def _effort(side: str) -> list[_Entry]:
+    return [_Entry(f"{side}_hand_force", 3, 50.0, 2.0), _Entry(f"{side}_hand_torque", 3, 5.0, 0.1)]
+
+
+_FIXTURE = [_Entry("distance", 1, _FAR, 4.0), _Entry("stiffness", 1, 10_000.0, 1000.0)]
+_CUT = [
+    _Entry("tips_mm", 3, 1000.0, (40.0, 2.0, 3.0)),
+    _Entry("turn", 3, math.pi, 0.3),
+    _Entry("line_direction", 3, 1.0, 1.0),
+    _Entry("normal", 3, 1.0, 1.0),
+    _Entry("cut_end_mm", 1, 1000.0, 40.0),
+    _Entry("line_length_mm", 1, 1000.0, 60.0),
+]
+_GRASP = [
+    _Entry("to_grasp_mm", 3, 1000.0, 5.0),
+    _Entry("pull_direction", 3, 1.0, 1.0),
+    _Entry("grasped", 1, 1.0, 1.0),
+    _Entry("tension", 1, 50.0, 2.0),
+]
+_GOAL = [_Entry("to_next_snip_mm", 3, 1000.0, 4.0), _Entry("completed", 1, 1.0, 1.0)]
 
 
 class Observer:
-    """The right arm's entries come first, so that their indices suit every scenario."""
+    """The `physical` observation. The right arm comes first, so its indices suit every scenario."""
 
-    def __init__(self, loop: ControlLoop) -> None:
+    def __init__(self, scenario: Scenario) -> None:
+        self._entries = self._entries_for(scenario)
+        ends = np.cumsum([entry.size for entry in self._entries]).tolist()
+        self._slices = {
+            entry.name: slice(end - entry.size, end)
+            for entry, end in zip(self._entries, ends, strict=True)
+        }
+        self._bounds = self._each("bound")
+        self.space: Space[Any] = Box(-self._bounds, self._bounds)
+
+    def begin(self, loop: ControlLoop) -> None:
+        """Prepare an episode, once the loop has been reset."""
         self._loop = loop
-        fields = [(f"right_{name}", *rest) for name, *rest in _ARM]
-        fields += [*_FIXTURE, *((f"right_{name}", *rest) for name, *rest in _EFFORT), *_CUT]
-        if loop.scenario.grasp:
-            fields += [*((f"left_{name}", *rest) for name, *rest in _ARM + _EFFORT), *_GRASP]
-        names, sizes, bounds = zip(*fields, strict=True)
-        ends = np.cumsum(sizes).tolist()
-        self.slices = {n: slice(e - s, e) for n, s, e in zip(names, sizes, ends, strict=True)}
-        high = np.repeat(bounds, sizes).astype(np.float32)
-        self.space = Box(-high, high)
 
-    def observe(self) -> NDArray[np.float32]:
-        """What only the twin knows stays zero on a robot."""
-        observation = np.zeros_like(self.space.high)
-        truth = self._loop.twin.ground_truth() if self._loop.twin else {}
-        for name, value in (self._measured() | truth).items():
-            observation[self.slices[name]] = value
-        observation[np.isnan(observation)] = 0.0  # The state that caused a fault may hold any.
-        return observation.clip(self.space.low, self.space.high)
+    def observe(self, truth: Truth) -> Any:
+        """On a robot `truth` is empty, and its entries stay zero."""
+        return self._vector(self._measured() | dict(truth))
+
+    def _entries_for(self, scenario: Scenario) -> list[_Entry]:
+        entries = [*_arm("right"), *_FIXTURE, *_effort("right"), *_CUT]
+        return entries + ([*_arm("left"), *_effort("left"), *_GRASP] if scenario.grasp else [])
+
+    def _each(self, field: str) -> NDArray[np.float32]:
+        parts = [np.broadcast_to(getattr(entry, field), entry.size) for entry in self._entries]
+        return np.concatenate(parts).astype(np.float32)
+
+    def _vector(self, values: Truth) -> NDArray[np.float32]:
+        vector = np.zeros_like(self._bounds)
+        for name, place in self._slices.items():
+            vector[place] = values.get(name, 0.0)
+        vector[np.isnan(vector)] = 0.0  # The state that caused a fault may hold any.
+        return vector.clip(-self._bounds, self._bounds)
 
     def _measured(self) -> dict[str, Array | float]:
         loop, readout = self._loop, self._loop.controller.readout
@@ -84,3 +119,53 @@ class Observer:
                 f"{side}_torque": wrench[3:],
             }
         return values
+
+
+class StateObserver(Observer):
+    """The `state` observation: the same entries and the next snip's place, within [−1, 1]."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        self._scales, self._origins = self._each("scale"), np.zeros_like(self._bounds)
+        centre = np.array([*scenario.phantom.centre_mm, 0, 0, 0, 1.0])
+        for side in scenario.sides:
+            place = self._slices[f"{side}_tool_position_mm"]
+            self._origins[place] = compose(scenario.camera_in_frame, centre)[:3]
+        self.space = Box(-1.0, 1.0, self._bounds.shape, np.float32)
+
+    def observe(self, truth: Truth) -> Any:
+        return np.tanh((super().observe(truth) - self._origins) / self._scales)
+
+    def _entries_for(self, scenario: Scenario) -> list[_Entry]:
+        return super()._entries_for(scenario) + _GOAL
+
+
+class ImageObserver(StateObserver):
+    """The `image` observation: the endoscope's picture, and only what a robot measures."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        from vftwin.sim.endoscope import Viewpoint  # OpenCV is slow to import.
+        from vftwin.task.phantom import Phantom
+
+        super().__init__(scenario)
+        # The same in every episode, so that it gives nothing away about the phantom or the line.
+        self._viewpoint = Viewpoint.of_phantom(Phantom(scenario), _PICTURE_SIZE)
+        self.space = Dict(image=Box(0, 255, (*_PICTURE_SIZE, 3), np.uint8), robot=self.space)
+
+    def begin(self, loop: ControlLoop) -> None:
+        from vftwin.sim.endoscope import Endoscope
+
+        if not isinstance(loop.backend, Visible):
+            raise InputError("observation='image' needs the twin: vftwin reads no real endoscope")
+        super().begin(loop)
+        self._endoscope = Endoscope(loop.scenario, loop.backend.phantom, self._viewpoint)
+
+    def observe(self, truth: Truth) -> Any:
+        _, surface, tools = cast(Visible, self._loop.backend).still()
+        return {"image": self._endoscope.picture(surface, tools), "robot": super().observe({})}
+
+    def _entries_for(self, scenario: Scenario) -> list[_Entry]:
+        return [*_arm("right"), *_FIXTURE, *(_arm("left") if scenario.grasp else [])]
+
+
+OBSERVERS = {"physical": Observer, "state": StateObserver, "image": ImageObserver}

@@ -32,12 +32,24 @@ class Pace:
 class Renderer:
     """Without a display, `human` says so and shows nothing: `check_env` tries every mode."""
 
-    def __init__(self, loop: ControlLoop, mode: str) -> None:
-        self._loop, self._snapshots, self._pace = loop, Snapshots(), Pace()
+    def __init__(self, mode: str) -> None:
+        self._mode, self._pace = mode, Pace()
+        self._painter: Painter | None = None
+        self._window: Window | None = None
+
+    def follow(self, loop: ControlLoop) -> None:
+        """Draw this loop from now on. A window that is missing or was closed does not return."""
+        is_first = not hasattr(self, "_loop")
+        if not is_first and loop is self._loop:
+            return
+        self._loop: ControlLoop = loop
+        self._snapshots = Snapshots()
         setting = Setting(loop.scenario, loop.twin is not None)
-        self._painter = Painter(setting) if mode == "rgb_array" else None
-        self._window = None
-        if mode == "human":
+        is_shown = is_first or (self._window is not None and not self._window.closed)
+        self.close()
+        if self._mode == "rgb_array":
+            self._painter = Painter(setting)
+        elif is_shown:
             try:
                 self._window = Window(setting, "Use render_mode='rgb_array' for the pictures")
             except NoDisplay as error:

@@ -83,6 +83,18 @@ class ControlLoop:
             yield
         self.notes += notes
 
+    def varied(self, scenario: Scenario, fixture: FixtureArgument) -> "ControlLoop":
+        """A new twin for another scenario, with the fixture checked against its reach."""
+        if self._is_closed:
+            raise InputError("this has been closed, and cannot be reset; make a new one")
+        loop = ControlLoop(scenario, "sim", fixture)
+        try:
+            loop.choice.check(loop.backend)
+        except InputError:
+            loop.close()
+            raise
+        return loop
+
     def reset(self, seed: int) -> None:
         if self._is_closed:
             raise InputError("this has been closed, and cannot be reset; make a new one")

@@ -103,7 +103,8 @@ def _read_numbers(path: Path, needed: Sequence[str]) -> pd.DataFrame:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", pd.errors.ParserWarning)  # A row that is too long.
-            table = pd.read_csv(path, dtype=float, index_col=False, float_precision="round_trip")
+            # By way of text, since pandas' own parser of numbers is not exact.
+            table = pd.read_csv(path, dtype=object, index_col=False).astype(float)
     except OSError as error:
         raise InputError(f"{path}: cannot read it ({error.strerror})") from None
     except (ValueError, pd.errors.ParserWarning) as error:

@@ -75,6 +75,12 @@ class ToolSettings(Settings):
     start_height_mm: Annotated[Number, Field(ge=0, le=60)] = Field(
         12.0, description="How far above the first snip's pose the run starts."
     )
+    start_offset_mm: tuple[_Length, _Length] = Field(
+        (0.0, 0.0), description="Moves that start along the line, and to its left."
+    )
+    start_yaw_deg: Annotated[Number, Field(ge=-90, le=90)] = Field(
+        0.0, description="Turns the scissors there to their left, about their tips."
+    )
 
 
 class FixtureSettings(Settings):

@@ -15,6 +15,8 @@ from vftwin.task.phantom import Phantom, blade_point
 from vftwin.task.tissue import Tissue
 
 _MM = 1e3
+_STRIDE = 0.75  # Of the blade that is in the tissue: the rest stays in the slit.
+_WITHDRAWN = 0.005
 
 
 def ground_truth(
@@ -33,6 +35,8 @@ def ground_truth(
         "normal": np.array(axis(on_line, 2)),
         "cut_end_mm": stretches[0][1] * _MM if stretches else 0.0,
         "line_length_mm": phantom.length * _MM,
+        "to_next_snip_mm": _to_next_snip(phantom, tissue, tips) * _MM,
+        "completed": tissue.cut.completed,
     }
     for side, pair in pairs.items():
         effort = pair.mtm.hand_wrench
@@ -46,3 +50,14 @@ def ground_truth(
             "tension": tissue.tension,
         }
     return values
+
+
+def _to_next_snip(phantom: Phantom, tissue: Tissue, tips: Array) -> Array:
+    """From the tips to where they should close next or, once all is cut, to above the tissue."""
+    if tissue.cut.front is None:
+        return phantom.normal_at(tips) * max(phantom.locate(tips).depth + _WITHDRAWN, 0.0)
+    leg, distance = tissue.cut.front
+    distance = min(distance + _STRIDE * phantom.snip_length, leg.length)
+    frame = leg.frame(distance)
+    goal = frame[:3] - phantom.cutting_depth * np.array(axis(frame, 2))
+    return goal + shift_at(phantom, tissue.line_shift, leg.along(distance)) - tips

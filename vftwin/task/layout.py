@@ -46,12 +46,21 @@ def working_poses(scenario: Scenario, phantom: Phantom) -> dict[str, tuple[Array
     height = scenario.tool.start_height_mm * 1e-3
     middles = [cutting_pose(phantom, leg.length / 2, leg=i) for i, leg in enumerate(phantom.legs)]
     middle = np.concatenate([np.mean(middles, axis=0)[:3], middles[0][3:]])
-    poses = {"right": (cutting_pose(phantom, phantom.snip_length, up=height), middle)}
+    poses = {"right": (_start_pose(scenario, phantom), middle)}
     if scenario.grasp:
         point = phantom.surface_point(np.array(scenario.grasp.point_mm) * 1e-3)
         above = point + max(height, 0.005) * phantom.normal_at(point)
         poses["left"] = (grasping_pose(above), grasping_pose(point))
     return poses
+
+
+def _start_pose(scenario: Scenario, phantom: Phantom) -> Array:
+    tool = scenario.tool
+    along, across = np.array(tool.start_offset_mm) * 1e-3
+    half_yaw = np.radians(tool.start_yaw_deg) / 2
+    moved = np.array([along, across, 0, 0, 0, np.sin(half_yaw), np.cos(half_yaw)])
+    held = phantom.scissors_in_line_frame(0.0, phantom.cutting_depth - tool.start_height_mm * 1e-3)
+    return compose(compose(phantom.legs[0].frame(phantom.snip_length), moved), held)
 
 
 def via_places(scenario: Scenario, phantom: Phantom, start: float, end: float) -> Array:
