@@ -2,18 +2,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test ros test-ros test-install test-train lint docs models
+.PHONY: demo test test-slow ros test-ros test-install test-train lint docs models
 
 demo: .venv/.installed  ## Cut the skin phantom with and without the fixture
 	$(BIN)/vftwin demo skin --out out/demo
 
-test: .venv/.installed-test  ## All tests
-	$(BIN)/pytest -q -n auto --maxprocesses 8
-ifeq ($(shell uname -sm),Linux x86_64)
-	$(MAKE) test-ros
-else
-	@echo "The ROS 2 tests were left out: their packages exist for Linux on x86-64 only."
-endif
+test: .venv/.installed-test  ## All tests but the slow ones and those that need ROS 2 or PyTorch
+	$(BIN)/pytest -q -n auto --maxprocesses 8 -m "not slow"
+
+test-slow: .venv/.installed-test  ## The manual's commands, the real window, and the longest runs
+	$(BIN)/pytest -q -n auto --maxprocesses 8 -m slow
 
 ros: .venv/.installed-test  ## Build .venv-ros, with ROS 2 from wheels, to try the emulator
 	tests/ros/run --exec true
@@ -24,8 +22,7 @@ test-ros: .venv/.installed-test  ## The ROS 2 tests alone, in .venv-ros, on loop
 test-install:  ## Build the wheel and run it outside the checkout
 	tests/install/run $(PYTHON)
 
-test-train: .venv/.installed-test  ## Stable-Baselines3's checker and the training example; installs PyTorch
-	$(BIN)/python -m pip install --quiet torch==2.13.0 --editable ".[train]"
+test-train: .venv/.installed-train  ## Stable-Baselines3's checker, and the training example
 	$(BIN)/pytest -q tests/training/check_stable_baselines.py
 
 lint: .venv/.installed-test
@@ -51,4 +48,8 @@ $(BIN)/python:
 
 .venv/.installed-test: .venv/.installed
 	$(BIN)/python -m pip install --quiet --editable ".[test,lint,docs]"
+	touch $@
+
+.venv/.installed-train: .venv/.installed-test
+	$(BIN)/python -m pip install --quiet torch==2.13.0 --editable ".[train]"
 	touch $@

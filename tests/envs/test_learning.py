@@ -16,7 +16,7 @@ JAW, TURN, TO_NEXT_SNIP = 7, slice(32, 35), slice(43, 46)
 
 def steer(observation):
     error = observation[TO_NEXT_SNIP]
-    squeeze = 1 if np.linalg.norm(error) < 0.15 and observation[JAW] > 0.05 else -1
+    squeeze = np.clip(5 - 28 * np.linalg.norm(error), -1, 1) if observation[JAW] > 0.05 else -1
     return np.array([*0.9 * error, *0.6 * observation[TURN], squeeze], np.float32)
 
 
@@ -152,7 +152,10 @@ def test_the_image_observation_learns_of_the_line_through_the_picture_alone():
         ({"backend": "hw"}, "vary=False"),
         ({"fixture": ViaPoints([[0, 0, 0.12], [0.01, 0, 0.12]])}, "vary=False"),
         ({"overrides": {"phantom.size_mm": [8, 8]}}, "line_mm"),
-        ({"overrides": {"teleoperation.scale": 0.05, "tool.start_height_mm": 60}}, "no random"),
+        (
+            {"scenario": {"line_mm": [[6, 0], [-6, 0]], "phantom": {"size_mm": [14, 14]}}},
+            "no random",
+        ),
     ],
 )
 def test_what_cannot_work_is_refused(arguments, cause):

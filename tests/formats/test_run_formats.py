@@ -4,9 +4,11 @@ import json
 from pathlib import Path
 
 import pandas as pd
+import pytest
 from click.testing import CliRunner
 from ruamel.yaml import YAML
 
+from vftwin import Trial
 from vftwin.cli import main
 from vftwin.scenario.loading import load_scenario
 
@@ -41,3 +43,15 @@ def test_the_run_repeats_with_every_stored_key_and_column(tmp_path):
         pd.testing.assert_frame_equal(
             repeated[columns], stored[columns], check_dtype=False, atol=atol
         )
+
+
+@pytest.mark.parametrize(("name", "fixtures"), [("run_v1", 1), ("run_v1_with_cut", 2)])
+def test_the_folder_opens_as_a_trial_and_saves_the_same(name, fixtures, tmp_path):
+    stored = STORED.with_name(name)
+    trial = Trial.load(stored)
+    assert len(trial.fixtures) == fixtures
+    assert (trial.cut is None) == (name == "run_v1")
+    assert trial.summary.items() >= json.loads((stored / "summary.json").read_text()).items()
+    trial.save(tmp_path)
+    for table in stored.glob("*.csv"):
+        pd.testing.assert_frame_equal(pd.read_csv(tmp_path / table.name), pd.read_csv(table))

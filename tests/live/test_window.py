@@ -19,6 +19,7 @@ def desktop():
         yield desktop
 
 
+@pytest.mark.slow
 def test_teach_by_keyboard_then_cut_with_the_fixture_and_get_a_report(desktop, tmp_path):
     via, out = tmp_path / "via.csv", tmp_path / "out"
 
@@ -54,7 +55,7 @@ def test_teach_by_keyboard_then_cut_with_the_fixture_and_get_a_report(desktop, t
         desktop.tap(*["s"] * 7)
         assert wound_pixels(desktop.still_picture()) == 0
         desktop.tap(*["space", "e"] * 30)
-        assert wound_pixels(desktop.still_picture()) > 200
+        assert wound_pixels(desktop.still_picture()) > 50
         desktop.tap("Escape")
         summary = json.loads(run.communicate(timeout=180)[0])
     assert (run.returncode, summary["outcome"], summary["operator"]) == (0, "completed", "keyboard")

@@ -29,6 +29,8 @@ fixture: {via_points: 2}
 """
 TRIALS = 6
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def phantom(tmp_path_factory):
@@ -39,6 +41,7 @@ def phantom(tmp_path_factory):
 
 def arguments(phantom, out):
     sizes = ["--participants=3", "--repetitions=1", "--set=operator.snip_time=0.5"]
+    sizes.append("--set=operator.end_error_mm=0.3")  # Or a cut can miss a fifth of this short line.
     return ["study", f"--out={out}", f"--phantoms={phantom}", *sizes]
 
 

@@ -31,7 +31,14 @@ def unguided():
 
 @pytest.mark.parametrize(
     ("name", "seed"),
-    [("skin", 0), ("blue", 2), ("white", 3), ("curved", 1), ("corner", 4), ("circle", 5)],
+    [
+        ("skin", 0),
+        ("blue", 2),
+        ("white", 3),
+        ("curved", 1),
+        ("corner", 4),
+        pytest.param("circle", 5, marks=pytest.mark.slow),
+    ],
 )
 def test_each_scenario_is_cut_and_passivation_keeps_the_guidance(name, seed):
     trial = cut(name, None, seed=seed)
@@ -92,6 +99,7 @@ def test_a_reset_forgets_the_run_before():
     assert not np.array_equal(first["right_psm_x"], other["right_psm_x"])
 
 
+@pytest.mark.slow
 def test_a_quarter_of_the_physics_step_hardly_changes_the_mean_metrics():
     names = ("cut_offset_mm", "cut_length_error_mm", "completion_time_s")
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from vftwin._errors import InputError
 from vftwin._files.header import is_number, plain_name
-from vftwin._files.tables import Table
+from vftwin._files.table import Table
 from vftwin._spelling import option
 from vftwin._types import Array
 

@@ -14,7 +14,8 @@ from vftwin._errors import InputError
 from vftwin._files.header import plain_name
 from vftwin._files.notes import note
 from vftwin._files.quantities import column_name, read_times, time_column
-from vftwin._files.tables import Table, read_table
+from vftwin._files.table import Table
+from vftwin._files.tables import read_table
 from vftwin._types import Array, PathLike
 from vftwin.analysis.envelope import rms_envelope
 from vftwin.analysis.keys import NOT_GIVEN, Source, read_keyed

@@ -11,7 +11,8 @@ import pandas as pd
 from vftwin._errors import InputError
 from vftwin._files import missing
 from vftwin._files.notes import note
-from vftwin._files.tables import Table, TableSource, read_table
+from vftwin._files.table import Table
+from vftwin._files.tables import TableSource, read_table
 from vftwin._files.text import MEGABYTE, quoted
 from vftwin._types import PathLike
 

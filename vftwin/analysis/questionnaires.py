@@ -10,7 +10,8 @@ import pandas as pd
 from vftwin._errors import InputError
 from vftwin._files.header import plain_name
 from vftwin._files.notes import note
-from vftwin._files.tables import Table, TableSource
+from vftwin._files.table import Table
+from vftwin._files.tables import TableSource
 from vftwin._files.text import quoted
 from vftwin._spelling import option
 from vftwin._types import Array

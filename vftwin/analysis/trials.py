@@ -10,7 +10,8 @@ import pandas as pd
 from vftwin._errors import InputError
 from vftwin._files.documents import check_format_version, read_json
 from vftwin._files.notes import note
-from vftwin._files.tables import Table, TableSource
+from vftwin._files.table import Table
+from vftwin._files.tables import TableSource
 from vftwin._types import Array, PathLike
 from vftwin.analysis.keys import KEYS, NOT_GIVEN, Source, flag, one_spelling, printable, read_keyed
 from vftwin.analysis.paper import PUBLISHED

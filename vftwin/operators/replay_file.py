@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 from vftwin._errors import InputError
 from vftwin._files.notes import note
 from vftwin._files.quantities import read_times, time_column
-from vftwin._files.tables import Table
+from vftwin._files.table import Table
 from vftwin._files.text import MEGABYTE
 from vftwin._types import Array, PathLike
 from vftwin.operators.replay import RecordedHand, ReplayOperator, Signal

@@ -10,7 +10,8 @@ from vftwin._errors import InputError
 from vftwin._files.header import is_number, plain_name
 from vftwin._files.notes import note
 from vftwin._files.quantities import POSITION, QUATERNION, column_name
-from vftwin._files.tables import Table, parse_table, table_of, text_of
+from vftwin._files.table import Table
+from vftwin._files.tables import parse_table, table_of, text_of
 from vftwin._files.text import quoted
 from vftwin._types import PathLike
 from vftwin.recordings.choices import choose

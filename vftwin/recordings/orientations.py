@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 from vftwin._errors import InputError
 from vftwin._files.notes import note
 from vftwin._files.quantities import ANGLE_UNITS, QUATERNION, stated_unit
-from vftwin._files.tables import Table
+from vftwin._files.table import Table
 from vftwin._files.text import quoted
 from vftwin._spelling import option
 from vftwin._types import Array

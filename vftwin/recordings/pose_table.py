@@ -10,7 +10,7 @@ from vftwin._files import missing, quantities
 from vftwin._files.header import plain_name
 from vftwin._files.notes import note
 from vftwin._files.quantities import POSITION, column_name, pose_part
-from vftwin._files.tables import Table
+from vftwin._files.table import Table
 from vftwin._files.text import quoted
 from vftwin._spelling import option
 from vftwin.recordings.choices import Choices, choose, matching

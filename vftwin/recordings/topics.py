@@ -21,7 +21,6 @@ from vftwin.recordings.motion import Motion
 
 MAX_MESSAGES = 5_000_000
 
-JOINT_STATES = ("sensor_msgs/msg/JointState",)
 _POSES = ("Pose", "PoseWithCovariance", "Transform", "Point")
 POSES = (
     *(f"geometry_msgs/msg/{name}{stamped}" for name in _POSES for stamped in ("", "Stamped")),

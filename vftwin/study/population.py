@@ -16,7 +16,7 @@ from vftwin._types import Array
 
 
 class Trait(NamedTuple):
-    """A log-normal distribution, with the median and log-deviation that it has before truncation."""
+    """A log-normal distribution, with its median and log-deviation before truncation."""
 
     median: float
     log_sd: float

@@ -174,8 +174,9 @@ class Scissors:
         time, last, depth, angle_error = self._snip[-1]
         ahead = (last - self._snip[-2][1]) / math.dist(last, self._snip[-2][1])
         if self._edges_at is not None:  # Or a snip's length would jump in steps.
-            beyond = max((self._edges_at - last) @ ahead, 0.0)
-            self._snip += [(time, last + beyond * ahead, depth, angle_error)] * bool(beyond > 1e-6)
+            beyond = float((self._edges_at - last) @ ahead)
+            if beyond > 1e-6:
+                self._snip.append((time, last + beyond * ahead, depth, angle_error))
         times, points, depths, angle_errors = map(np.array, zip(*self._snip, strict=True))
         self._snip, self._edges_at = [], None
         self._cut.add(times, points, depths, angle_errors)
