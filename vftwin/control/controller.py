@@ -94,8 +94,9 @@ class ControlLaw:
         wrenches = {"right": self._guiding_wrench(arms["right"])}
         if "left" in arms:
             wrenches["left"] = self._tensioning_wrench(arms["left"], arms["right"])
-        if not math.isfinite(sum(map(norm, wrenches.values()))):
-            raise HardwareFault("invalid wrench: the controller computed NaN")
+        for wrench in wrenches.values():
+            if not math.isfinite(math.hypot(*wrench.tolist())):
+                raise HardwareFault("invalid wrench: the controller computed NaN")
         return wrenches
 
     def _guiding_wrench(self, arm: ArmState) -> Array:

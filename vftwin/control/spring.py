@@ -174,10 +174,11 @@ def _impedance(
 ) -> tuple[Array, Array, Pair, Pair, Pair]:
     """The first five fields of a `Pull`."""
     error, requested = pose_error(tool, target), freed(stiffness, free)
-    softened = modal(requested, mobility, fastest, 1.0)
     damping = modal(freed(damped_stiffness, free), mobility, fastest, 0.5)
     # A hand gets back what the clip took. The damper stays the one that suits the bare wrist.
     roots = (1.0, math.sqrt(min(_FULLY_STIFF_ANGLE / max(norm(angular(error)), 1e-12), 1.0)))
+    gets_all_back = grip * roots[1] == 1.0
+    softened = requested if gets_all_back else modal(requested, mobility, fastest, 1.0)
     wrench = np.empty(6)
     for row in range(6):
         for column in range(6):
