@@ -155,6 +155,12 @@ def test_the_controller_gives_the_loops_wrenches_and_keeps_its_limits():
     assert not capped.step(ARM).any()
 
 
+def test_the_controller_notes_a_pose_in_millimetres():
+    in_mm = ARM.psm_setpoint * [1e3, 1e3, 1e3, 1, 1, 1, 1]
+    with pytest.warns(vftwin.InputWarning, match="psm_setpoint.*millimetres"):
+        vftwin.Controller(beside_the_tool()).step(ARM._replace(psm_setpoint=in_mm))
+
+
 def test_a_tool_that_meets_a_loop_near_its_end_is_not_held_at_the_seam():
     angles = np.linspace(0, 2 * np.pi, 200)
     ring = 0.02 * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])

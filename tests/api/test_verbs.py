@@ -2,6 +2,8 @@
 
 import json
 import pickle
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -107,8 +109,32 @@ def test_a_scenario_may_be_a_dict_or_a_scenario_with_numpy_values():
         ({"operator": "human"}, "^operator='human' needs a robot"),
         ({"operator": lambda scenario, seed: 3}, "vftwin.Operator"),
         ({"backend": 3}, "^backend: expected"),
+        ({"replay": 3}, "^replay: expected"),
+        ({"overrides": {"fixture.tracking": True}}, "^overrides: fixture: tracking needs"),
     ],
 )
 def test_a_wrong_argument_is_named_as_python_spells_it(arguments, message):
     with pytest.raises(InputError, match=message):
         vftwin.run(**arguments)
+
+
+def test_a_fixture_that_misses_the_line_is_named():
+    def warnings_with(offset_mm):
+        overrides = SHORT | {"fixture.offset_mm": [0, offset_mm, 0], "time_limit": 0.1}
+        return vftwin.run(overrides=overrides).summary["warnings"]
+
+    assert warnings_with(3) == []
+    assert "misses part of the marked line by 12 mm" in warnings_with(12)[0]
+
+
+def test_a_sigma_in_millimetres_is_noted():
+    with pytest.warns(vftwin.InputWarning, match="sigma_pos: 2 looks like millimetres"):
+        vftwin.ViaPoints([[0, 0, 0.1], [0.01, 0, 0.1]], sigma_pos=2)
+
+
+def test_a_script_without_a_main_guard_is_told_so_and_spoils_no_trial(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text("import vftwin\nvftwin.run_study(2, ['skin'], 1, out='study', jobs=1)\n")
+    done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
+    assert 'under `if __name__ == "__main__":`' in done.stderr.splitlines()[-1]
+    assert not list(tmp_path.glob("study/trials/*"))

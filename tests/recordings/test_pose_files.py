@@ -231,3 +231,16 @@ def test_tables_and_rotations_from_python_are_read_by_their_meaning():
     assert_the_poses(ViaPoints(P, R))
     with pytest.warns(InputWarning, match="millimetres"):
         ViaPoints(P * 1e3)
+
+
+def test_a_convention_that_finds_no_use_is_refused_or_noted(tmp_path):
+    path = tmp_path / "poses.csv"
+    path.write_text("x,y,z,A,B,C\n" + rows(P, np.degrees(RPY[:, ::-1])))
+    with pytest.raises(InputError, match=r"no column holds an orientation.*rx, ry and rz"):
+        ViaPoints.load(path, orientation="ZYX:deg")
+    path.write_text(path.read_text().replace("A,B,C", "rz,ry,rx"))
+    read = Rotation.from_quat(ViaPoints.load(path, orientation="ZYX:deg").quaternion_xyzw.copy())
+    assert (read * R.inv()).magnitude().max() < 1e-9
+    path.write_text(",".join(POSE) + "\n" + rows(P, Q))
+    with pytest.warns(InputWarning, match="wxyz is not used"):
+        ViaPoints.load(path, orientation="wxyz")

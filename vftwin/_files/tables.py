@@ -67,7 +67,8 @@ def read_table(
             path, text_of(path, max_rows, max_bytes), required, rename=rename, max_rows=max_rows
         )
     if not hasattr(path, "to_csv"):
-        raise InputError(f"expected a file's name or a DataFrame, found {quoted(path)}")
+        found = "a Study; pass its .trials" if hasattr(path, "trials") else quoted(path)
+        raise InputError(f"expected a file's name or a DataFrame, found {found}")
     frame = path.reset_index() if any(path.index.names) else path
     text = frame.to_csv(index=False, sep="\t", lineterminator="\n")
     table = parse_table("DataFrame", text, required, rename=rename, max_rows=max_rows)

@@ -1,6 +1,7 @@
 """Recordings of a hand: a table of aims, a table or a bag of an MTM, or a run's own trace."""
 
 import math
+import os
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -35,6 +36,11 @@ _MTM_NAMES = {"right": r"mtmr|right_mtm", "left": r"mtml|left_mtm"}
 
 def read_replay(path: PathLike) -> ReplayOperator:
     """`docs/files.md` describes the files."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"replay: expected a file's or a folder's name, found {type(path).__name__}; "
+            "for a Trial, save it first"
+        )
     if Path(path, "trace.csv").is_file():
         path = Path(path, "trace.csv")
     return _from_bag(path) if is_bag(path) else _from_table(path)

@@ -45,12 +45,21 @@ def read_orientations(table: Table, convention: str | None) -> Array | None:
     def columns(*names: str) -> Array:
         return np.column_stack([table.numbers(name) for name in names])
 
+    def not_needed(name: str) -> None:
+        if convention:
+            note(
+                f"{table.where(name=name)}: the columns' names give the orientation's form, so "
+                f"{_flag()} {convention} is not used."
+            )
+
     if has("qx", "qy", "qz", "q0") and not has("qw"):
+        not_needed("qx")
         return columns("qx", "qy", "qz", "q0")
     if has("qx", "qy", "qz") and "qw" not in table and "rot" in table.spelling("qx").lower():
         return _from_angles(table, QUATERNION[:3], form, unit)
     if any(map(has, QUATERNION)):
         table.require(QUATERNION)
+        not_needed("qx")
         return columns(*QUATERNION)
     for first in (0, 1):
         numbered = [f"q{first + index}" for index in range(4)]
@@ -60,10 +69,16 @@ def read_orientations(table: Table, convention: str | None) -> Array | None:
                 return _from_numbered(table, numbered, quaternions, form)
         matrix = [f"r{first + row}{first + column}" for row in range(3) for column in range(3)]
         if has(*matrix):
+            not_needed(matrix[0])
             return _from_matrices(table, columns(*matrix).reshape(-1, 3, 3))
     for names in (_VECTOR, _RPY):
         if has(*names):
             return _from_angles(table, names, form, unit)
+    if convention:
+        raise InputError(
+            f"{table.where()}: {_flag()} {convention} was given, but no column holds an "
+            "orientation. Name angles rx, ry and rz, each after its axis, or a quaternion q0 to q3"
+        )
     return None
 
 
@@ -102,9 +117,10 @@ def _from_angles(table: Table, names: tuple[str, ...], form: str, unit: str) -> 
     unit = stated.pop() or unit
     usual = "xyz" if names == _RPY else "rotvec"
     if not unit and np.abs(angles).max() > 2 * math.pi + 0.01:
+        euler = "" if form else ". For Euler angles, name their order, as in ZYX:deg"
         raise InputError(
             f"{place}: {np.abs(angles).max():g} looks like degrees, but no unit is stated. Say "
-            f"{_flag()} {form or usual}:deg, or {form or usual}:rad"
+            f"{_flag()} {form or usual}:deg, or {form or usual}:rad{euler}"
         )
     if not form:
         meaning = (

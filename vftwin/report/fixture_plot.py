@@ -55,8 +55,11 @@ def draw_fixture(axes: Axes3D, fixture: Fixture) -> None:
         axes.plot(*points.T, "o", color="black", markersize=6 if few else 2, label="via points")
         if few and via.quaternion_xyzw is not None:
             _draw_frames(axes, points, via.quaternion_xyzw, 2 * size, 2.0)
+        labelled: list[Array] = []
         for number, point in enumerate(points if few else (), start=1):
-            axes.text(*point, f"  {number}\n", zorder=1000, fontweight="bold")
+            if all(np.linalg.norm(point - other) > 1.5 * size for other in labelled):
+                labelled.append(point)
+                axes.text(*point, f"  {number}\n", zorder=1000, fontweight="bold")
         corners = np.vstack([corners, points])
     _frame_view(axes, corners.min(axis=0) - 2 * size, corners.max(axis=0) + 2 * size)
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, TypeAlias, cast
 
 from vftwin._errors import InputError
 from vftwin._files.notes import note
+from vftwin._spelling import option
 from vftwin._types import PathLike
 from vftwin.backend import Backend
 from vftwin.control.guide import Guide
@@ -90,7 +91,8 @@ class FixtureChoice:
             if points.frame not in (None, backend.frame):
                 raise InputError(
                     f"{source}the fixture is in the frame '{points.frame}', but the robot reports "
-                    f"poses in '{backend.frame}'. Teach it again on this robot"
+                    f"poses in '{backend.frame}'. Teach it again on this robot, or move it there "
+                    f"with {option('`vftwin register`', 'vftwin.register')}"
                 )
             if not backend.is_real:  # Where a real PSM stands is not known here.
                 check_reach(self._scenario, points, source)

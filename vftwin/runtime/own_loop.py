@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vftwin._errors import HardwareFault, InputError
+from vftwin._files.notes import note
 from vftwin._files.text import quoted
 from vftwin._types import Array
 from vftwin.backend import ArmState, State
 from vftwin.control.arm_checks import checked_arm
 from vftwin.control.controller import ControlLaw
+from vftwin.fixtures._via_points import LIKELY_MILLIMETRES
 from vftwin.runtime.fixture_choice import FixtureArgument, FixtureChoice
 from vftwin.runtime.warm_up import warm_up
 from vftwin.scenario.loading import load_scenario
@@ -24,7 +26,8 @@ class Controller:
     Call `step` 200 times a second, and apply what it returns until the next call.
 
     Args:
-        fixture: A file, a `Fixture`, `ViaPoints`, a `Guide`, a list of those, or None.
+        fixture: A file, a `Fixture`, `ViaPoints`, a `Guide`, a list of those, or None. It must
+            be in the frame of the PSM's poses, which cannot be checked here.
         base_rotation: From the MTM's display axes to the frame of the PSM's poses, `xyzw`.
         tissue_normal: In that frame. With two arms, the left hand is led away from this axis.
         settings: Any key of a scenario's `controller` section, such as `stiffness=500` or
@@ -45,7 +48,7 @@ class Controller:
             _unit(base_rotation, 4, "base_rotation"),
             _unit(tissue_normal, 3, "tissue_normal"),
         )
-        self._law = self._new_law()
+        self._law, self._has_stepped = self._new_law(), False
         self.set_fixture(fixture)
         warm_up(self._new_law, [], {"right": None, "left": None})
 
@@ -88,10 +91,20 @@ class Controller:
                 f"found {quoted(arms)}"
             )
         checked = {side: checked_arm(arm, f"state['{side}']") for side, arm in arms.items()}
+        if not self._has_stepped:
+            self._has_stepped = True
+            _note_millimetres(checked)
         return {side: wrench.copy() for side, wrench in self._law.step(checked).items()}
 
     def _new_law(self) -> ControlLaw:
         return ControlLaw(self._scenario.controller, *self._axes)
+
+
+def _note_millimetres(arms: Mapping[str, ArmState]) -> None:
+    for side, arm in arms.items():
+        for field in ("mtm_pose", "psm_pose", "psm_setpoint"):
+            if (largest := np.abs(getattr(arm, field)[:3]).max()) > LIKELY_MILLIMETRES:
+                note(f"state['{side}'].{field}: {largest:g} looks like millimetres, not metres.")
 
 
 def _unit(values: ArrayLike, size: int, name: str) -> Array:

@@ -5,11 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from vftwin._polylines import distances_to
 from vftwin.control.state import RATE
 from vftwin.runtime.loop import ControlLoop
+from vftwin.scenario.loading import load_scenario
+from vftwin.task.layout import own_via_points
 
 # Less than this share of the stiffness, for this many seconds and this share of the guided time.
 _SOFT, _LONG, _LARGE_SHARE = 0.75, 1.0, 0.3
+_FAR = 0.008  # m. The pull of a tube of the default width ends here.
 
 
 def run_warnings(loop: ControlLoop, summary: Mapping[str, Any]) -> list[str]:
@@ -38,8 +42,26 @@ def _softened(loop: ControlLoop, summary: Mapping[str, Any]) -> str | None:
                 f"{rendered[soft].mean():.3g} {unit} on average, where "
                 f"{requested[soft].mean():.3g} was requested."
             )
-    cause = "Passivation, a cap on force or torque, or a wrist that seemed free held it down."
+    cause = (
+        "The controller softens a spring to stay passive and within its caps, and while the wrist "
+        "seems free. Most often the hand was far from the fixture's position or orientation."
+    )
     return " ".join([*sentences, cause]) if sentences else None
 
 
-_CHECKS = (_dropouts, _softened)
+def _misplaced(loop: ControlLoop, summary: Mapping[str, Any]) -> str | None:
+    """A fixture that is out of reach asks for no stiffness, so no other figure would show it."""
+    if loop.twin is None or not loop.choice.fixtures:
+        return None
+    on_the_line = load_scenario(loop.scenario, {"fixture.offset_mm": (0, 0, 0)})
+    places = own_via_points(on_the_line, loop.phantom).position
+    distances = [distances_to(fixture.position, places) for fixture in loop.choice.fixtures]
+    if (gap := np.min(distances, axis=0).max()) > _FAR:
+        return (
+            f"The fixture misses part of the marked line by {gap * 1e3:.0f} mm, and cannot have "
+            "guided the cut there."
+        )
+    return None
+
+
+_CHECKS = (_dropouts, _softened, _misplaced)

@@ -172,7 +172,9 @@ def _describe(
         cause += f", found {str(problem['input'])[:60]}"
 
     dotted = ".".join(key for key in keys if isinstance(key, str))
-    if any(f"{dotted}.".startswith(f"{key}.") for key in overrides):
+    is_overridden = any(f"{dotted}.".startswith(f"{key}.") for key in overrides)
+    names_one = any(str(key).removeprefix(f"{dotted}.") in cause.split() for key in overrides)
+    if is_overridden or names_one:  # A section's own check names the keys that it is about.
         place = option("--set", "overrides:")
     elif document is None:
         place = option("--set", "scenario:")

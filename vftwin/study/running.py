@@ -172,7 +172,10 @@ def _concluded(store: StudyFolder | StudyInMemory) -> Study:
     if isinstance(store, StudyFolder):
         write_table(store.path / "trials.csv", list(trials), trials.to_numpy(object))
     if (trials["outcome"] == FAILED).all():
-        raise VftwinError(f"every trial failed; the first: {trials['error'][0]}")
+        message = f"every trial failed; the first: {trials['error'][0]}"
+        if isinstance(store, StudyFolder):
+            message += f". To try them again, delete the files in {store.path / 'trials'}"
+        raise VftwinError(message)
     analysis = compare_conditions(trials, simulated=True)
     study = Study(trials, analysis, power_table(analysis))
     if isinstance(store, StudyFolder):

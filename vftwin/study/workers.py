@@ -68,8 +68,11 @@ def run_locally(
     lifeline, our_end = context.Pipe(duplex=False)
     running: dict[Future[Any], tuple[Task, int, ProcessPoolExecutor]] = {}
 
+    def new_worker() -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(1, context, _prepare_worker, (lifeline,))
+
     def start(task: Task, tries: int = 1, worker: ProcessPoolExecutor | None = None) -> None:
-        worker = worker or ProcessPoolExecutor(1, context, _prepare_worker, (lifeline,))
+        worker = worker or new_worker()
         try:
             running[worker.submit(attempt, function, task)] = (task, tries, worker)
         except BrokenProcessPool:
@@ -77,8 +80,8 @@ def run_locally(
 
     waiting = iter(tasks)
     try:
-        for task in islice(waiting, jobs):
-            start(task)
+        for index, task in enumerate(islice(waiting, jobs)):
+            start(task, worker=None if index else _proven(new_worker()))
         while running:
             future = wait(running, return_when=FIRST_COMPLETED).done.pop()
             task, tries, worker = running.pop(future)
@@ -97,6 +100,16 @@ def run_locally(
         for _, _, worker in running.values():
             worker.shutdown()
         lifeline.close()
+
+
+def _proven(worker: ProcessPoolExecutor) -> ProcessPoolExecutor:
+    """If no worker can start, that is no task's fault, and none must be recorded as failed."""
+    if isinstance(worker.submit(int).exception(), BrokenProcessPool):
+        raise VftwinError(
+            "a worker process could not start. Each one imports your script anew, so put its work "
+            'under `if __name__ == "__main__":`, or leave out jobs='
+        )
+    return worker
 
 
 def _prepare_worker(lifeline: Connection) -> None:

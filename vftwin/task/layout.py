@@ -125,5 +125,5 @@ def check_reach(scenario: Scenario, points: ViaPoints | Fixture, source: str = "
             place = points.where(index) if isinstance(points, ViaPoints) else f"step {index + 1}"
             raise InputError(
                 f"{source}{place}: the PSM cannot reach this pose in the scenario "
-                f"'{scenario.name}': {reason}"
+                f"'{scenario.name}': {reason}. If it was made elsewhere, register it first"
             )

@@ -107,7 +107,7 @@ class Detection:
             sigma = 1e3 * np.median(np.sqrt(np.linalg.eigvalsh(line.covariance)[:, -1]))
             text += (
                 f": {1e3 * arc_lengths(line.points)[-1]:.1f} mm long, "
-                f"{1e3 * np.median(line.points[:, 2]):.1f} ± {sigma:.1f} mm from the camera"
+                f"{1e3 * np.median(line.points[:, 2]):.1f} mm from the camera (σ {sigma:.1f} mm)"
             )
         return text
 
