@@ -24,6 +24,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from geometry_msgs.msg import PoseStamped, WrenchStamped
 from ros.bench import Bench, Hand
 from ros.probe import Probe, is_zero, stamp
+from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 
 from vftwin.operators.scripted import ScriptedOperator
@@ -34,6 +35,11 @@ from vftwin.scenario.loading import load_scenario
 METRICS = ("cut_offset_mm", "cut_length_error_mm", "completion_time_s")
 SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGKILL", "SIGSTOP")
 FAULTS = ("silence", "nan")
+OWN_TOPICS = {
+    "/vftwin/attractor": PoseStamped,
+    "/vftwin/wrench": WrenchStamped,
+    "/vftwin/state": JointState,
+}
 WRENCH = "/MTMR_PSM1/following/mtm/body/servo_cf"
 
 
@@ -52,15 +58,23 @@ def bare_latency():
     return np.median(delays)
 
 
-def whole_cut(bench, rate):
+def whole_cut(bench, rate, listening):
+    """`listening` is whether a lab's tool subscribes to vftwin's own topics."""
     emulator = bench.emulate("skin", "--json", f"--rate={rate}")
     controller = bench.start("run", "skin", "--backend=hw", "--json", "--set=hardware.fault_time=5")
+    probe = Probe()
+    heard = [probe.record(name, kind) for name, kind in OWN_TOPICS.items() if listening]
     while controller.is_running:
-        time.sleep(0.5)
+        probe.spin(0.5)
+    probe.close()
+    assert all(heard)
     loop, cut = json.loads(controller.stdout)["backend_statistics"], json.loads(emulator.stdout)
     bare = bare_latency()
     emulator.stop()
-    print(f"Streams at {rate} Hz: " + ", ".join(f"{name} {cut[name]:.2f}" for name in METRICS))
+    print(
+        f"Streams at {rate} Hz{', listened to' * listening}: "
+        + ", ".join(f"{name} {cut[name]:.2f}" for name in METRICS)
+    )
     for name in ("latency", "jitter"):
         figures = (f"{kind} {loop[f'{name}_{kind}_ms']:.2f}" for kind in ("median", "p99", "max"))
         print(f"  {name}, ms: {', '.join(figures)}")
@@ -106,8 +120,8 @@ def main(repetitions=5):
     print(f"Load before: {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores; {priority} priority")
     with tempfile.TemporaryDirectory() as folder, Bench(Path(folder)) as bench:
         cut_in_the_twin()
-        for rate in (200, 100):
-            whole_cut(bench, rate)
+        for rate, listening in ((200, False), (200, True), (100, False)):
+            whole_cut(bench, rate, listening)
         bench.emulate("skin", "--rate=200", still=True)
         hand = Hand()
         hand.sent = hand.record(WRENCH, WrenchStamped, depth=50)
