@@ -54,6 +54,8 @@ def via(bench):
 @pytest.fixture
 def hand():
     hand = Hand()
+    # Discovery can take 3 s. Waiting for it at the first fault would stall the loop under test.
+    hand.inject("mend")
     yield hand
     hand.close()
 
