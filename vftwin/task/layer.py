@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from vftwin._blas import one_blas_thread
 from vftwin._jit import kernel
 from vftwin._types import Array
 from vftwin.task.material import Material
@@ -40,6 +41,7 @@ class Layer:
         self._grip: Array | None = None
         self.open(Slits())
 
+    @one_blas_thread()
     def open(self, slits: Slits, blade_holds: Array | None = None) -> None:
         """Take on this cut, and perhaps a new hold of the blade's."""
         material, half_size = self._material, self._phantom.half_size
@@ -48,6 +50,7 @@ class Layer:
         )
         self.hold(BLADE, self._held[BLADE] if blade_holds is None else blade_holds)
 
+    @one_blas_thread()
     def hold(self, tool: slice, material_point: Array) -> None:
         """From now on the tool's force acts there."""
         self._held[tool] = material_point

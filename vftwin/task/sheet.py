@@ -41,7 +41,8 @@ class Deformation(NamedTuple):
     compliance: Array
 
     def under(self, forces: Array) -> Array:
-        return self.at_rest + self.compliance @ forces
+        # One flat product: NumPy would loop over a stack of small ones.
+        return self.at_rest + self.compliance.reshape(-1, len(forces)).dot(forces).reshape(-1, 2)
 
 
 class Sheet:
