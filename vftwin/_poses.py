@@ -54,6 +54,15 @@ def displaced(pose: Array, step: Array) -> Array:
 
 
 @kernel
+def interpolated(start: Array, end: Array, share: float) -> Array:
+    """That share of the way from one pose to the other."""
+    step = displacement(start, end)
+    for k in range(6):
+        step[k] *= share
+    return displaced(start, step)
+
+
+@kernel
 def rotate_both(quaternion: Numbers, six_vector: Array) -> Array:
     """A twist, a wrench or a displacement in other axes."""
     return np.array(

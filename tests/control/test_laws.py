@@ -58,6 +58,29 @@ def test_the_small_matrices_equal_lapacks(seed):
 
 
 @seeds
+@pytest.mark.parametrize(
+    "spectrum",
+    [[0] * 6, [1] * 6, [0, 0, 0, 2, 2, 5], [-3, -1, 0, 1, 1 + 1e-12, 3], np.logspace(-6, 9, 6)],
+)
+def test_eigenvalues_that_repeat_vanish_or_lie_far_apart_are_found(seed, spectrum):
+    turn = np.linalg.qr(np.random.default_rng(seed).normal(size=(6, 6)))[0]
+    symmetric, rounding = turn * spectrum @ turn.T, 1e-14 * np.abs(spectrum).max()
+    values, vectors = matrices.eigen(symmetric)
+    np.testing.assert_allclose(np.sort(np.diag(values)), spectrum, atol=rounding)
+    np.testing.assert_allclose(vectors.T * np.diag(values) @ vectors, symmetric, atol=rounding)
+    np.testing.assert_allclose(vectors @ vectors.T, np.eye(6), atol=1e-14)
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+@pytest.mark.parametrize("place", [(0, 0), (4, 1), (1, 4)])
+def test_a_matrix_that_is_not_finite_has_no_eigenvalues(bad, place):
+    matrix = np.eye(6)
+    matrix[place] = bad
+    with pytest.raises(np.linalg.LinAlgError):
+        matrices.eigen(matrix)
+
+
+@seeds
 def test_a_coupled_covariance_gives_its_inverse_and_the_positions_own_distance(seed):
     covariance, offset = random_spd(np.random.default_rng(seed)) * 1e-5, np.array([0, 2e-3, 1e-3])
     line = Fixture([[-0.01, 0, 0], [0.01, 0, 0]], [[0, 0, 0, 1]] * 2, [covariance] * 2)

@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import vftwin
 
 SCRIPT = "from vftwin._vectors import norm; assert norm((3.0, 4.0, 0.0)) == 5"
@@ -37,3 +39,53 @@ def test_a_full_disk_or_a_folder_that_cannot_be_made_means_no_cache(tmp_path):
     (tmp_path / "file").touch()
     run(tmp_path / "file")
     assert not list(Path(vftwin.__file__).parent.rglob("*.nb?"))
+
+
+def test_two_processes_that_compile_at_once_cannot_swap_their_code(tmp_path):
+    """As if the other had begun with the same empty cache, and had saved its code last."""
+    ours, theirs = tmp_path / "ours", tmp_path / "theirs"
+    run(ours)
+    other_signature = "from vftwin._vectors import norm; norm((1.0, 2.0)); raise SystemExit;"
+    for file in run(theirs, other_signature):
+        if file.suffix == ".nbc":
+            (ours / file.relative_to(theirs)).write_bytes(file.read_bytes())
+    run(ours)
+
+
+def test_only_a_first_run_starts_a_helper_and_it_ends_with_the_run(tmp_path):
+    start = (
+        "import os; os.sched_getaffinity = lambda _: {0, 1};"
+        "from vftwin.runtime import precompile; precompile.start();"
+        "print(*(helper.pid for helper in precompile._helpers));"
+    )
+
+    def helpers(cache, prelude=""):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+        command = [sys.executable, "-c", prelude + start]
+        return subprocess.check_output(command, env=environment, text=True).split()
+
+    [pid] = helpers(tmp_path)
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(pid), 0)
+    (tmp_path / "file").touch()
+    assert helpers(tmp_path / "file") == []
+    compile_the_sentinel = (
+        "import numpy; from vftwin.control.impedance import mobility_root;"
+        "mobility_root(*[numpy.eye(6)] * 3); mobility_root.overloads.clear();"
+    )
+    assert helpers(tmp_path, compile_the_sentinel) == []
+
+
+def test_the_helper_compiles_the_very_signatures_that_a_run_calls():
+    script = """
+import runpy, vftwin
+from vftwin.control import impedance, path_guide, safety, spring
+from vftwin.sim import mtm, psm
+kernels = [spring._impedance, impedance.mobility_root, path_guide._sample, safety._is_valid]
+kernels += [mtm._joint_torques, psm._arm_torques, psm._blade_torques]
+runpy.run_module("vftwin.runtime.precompile", run_name="__main__")
+before = [list(kernel.signatures) for kernel in kernels]
+vftwin.run("skin", overrides={"time_limit": 1, "tool.start_height_mm": 1})
+assert all(before) and before == [kernel.signatures for kernel in kernels]
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)

@@ -7,6 +7,9 @@ import numpy as np
 from vftwin._jit import kernel
 from vftwin._types import Array
 
+_ROUNDING = 1e-18
+_MOST_SWEEPS = 50  # It converges quadratically, in under ten.
+
 
 @kernel
 def times_transposed(a: Array, b: Array) -> Array:
@@ -67,15 +70,62 @@ def inverse_of_lower(lower: Array) -> Array:
 
 
 @kernel
+def eigen(symmetric: Array) -> tuple[Array, Array]:
+    """A matrix with the eigenvalues on its diagonal, and the eigenvectors as rows.
+
+    Jacobi's rotations skip what is zero already, and most of a stiffness is.
+    """
+    size, scale = len(symmetric), 0.0
+    values, vectors = np.empty(symmetric.shape), np.empty(symmetric.shape)
+    for p in range(size):
+        for q in range(size):
+            values[p, q], vectors[p, q] = (symmetric[p, q] + symmetric[q, p]) / 2, p == q
+            scale += abs(values[p, q])
+    if not math.isfinite(scale):
+        raise np.linalg.LinAlgError
+    for _ in range(_MOST_SWEEPS):
+        is_diagonal = True
+        for p in range(size):
+            for q in range(p):
+                if abs(values[p, q]) > _ROUNDING * scale:
+                    is_diagonal = False
+                    _rotate_away(values, vectors, p, q)
+        if is_diagonal:
+            break
+    return values, vectors
+
+
+@kernel
+def _rotate_away(values: Array, vectors: Array, p: int, q: int) -> None:
+    """Turn both in the plane of the axes p and q, so that `values[p, q]` becomes zero."""
+    pp, pq, qq = values[p, p], values[p, q], values[q, q]
+    ratio = (qq - pp) / (2 * pq)
+    tangent = math.copysign(1 / (abs(ratio) + math.sqrt(1 + ratio * ratio)), ratio)
+    cosine = 1 / math.sqrt(1 + tangent * tangent)
+    sine = tangent * cosine
+    for k in range(len(values)):
+        a, b = values[p, k], values[q, k]
+        values[p, k] = values[k, p] = cosine * a - sine * b
+        values[q, k] = values[k, q] = sine * a + cosine * b
+        a, b = vectors[p, k], vectors[q, k]
+        vectors[p, k], vectors[q, k] = cosine * a - sine * b, sine * a + cosine * b
+    values[p, p], values[q, q] = pp - tangent * pq, qq + tangent * pq
+    values[p, q] = values[q, p] = 0.0
+
+
+@kernel
 def clipped_power(symmetric: Array, most: float, power: float) -> Array:
     """U diag(clip(λ, 0, most)^power) Uᵀ, from the eigenvalues λ and eigenvectors U."""
-    values, vectors = np.linalg.eigh(symmetric)
-    negligible = 1e-12 * min(values[-1], most)  # A root would blow rounding errors up.
+    values, vectors = eigen(symmetric)
+    size, largest = len(values), 0.0
+    for k in range(size):
+        largest = max(largest, values[k, k])
+    negligible = 1e-12 * min(largest, most)  # A root would blow rounding errors up.
     result = np.zeros(symmetric.shape)
-    for k in range(len(values)):
-        if values[k] > max(negligible, 0.0):
-            weight = min(values[k], most) ** power
-            for row in range(len(values)):
-                for column in range(len(values)):
-                    result[row, column] += weight * vectors[row, k] * vectors[column, k]
+    for k in range(size):
+        if values[k, k] > negligible:
+            weight = min(values[k, k], most) ** power
+            for row in range(size):
+                for column in range(size):
+                    result[row, column] += weight * vectors[k, row] * vectors[k, column]
     return result

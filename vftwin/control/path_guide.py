@@ -6,7 +6,7 @@ import numpy as np
 
 from vftwin._jit import kernel
 from vftwin._polylines import arc_lengths
-from vftwin._poses import displaced, displacement
+from vftwin._poses import displacement, interpolated
 from vftwin._types import Array
 from vftwin._vectors import dot, linear, minus, norm, plus, times
 from vftwin.control.guide import Attractor, Guide
@@ -142,7 +142,7 @@ def _sample(
     """The fields of the attractor at arc length `along`."""
     i = _segment_at(arc, along)
     share = (along - arc[i]) / max(arc[i + 1] - arc[i], _SHORTEST_SEGMENT)
-    pose = displaced(poses[i], displacement(poses[i], poses[i + 1]) * share)
+    pose = interpolated(poses[i], poses[i + 1], share)
     tangent = plus(times(linear(tangents[i]), 1 - share), times(linear(tangents[i + 1]), share))
     offset = minus(linear(tool), linear(pose))
 

@@ -72,5 +72,7 @@ def _follow(
 ) -> Array:
     """`couple`, leaning toward the setpoint."""
     pose = couple(base_rotation, scale, mtm0, psm0, mtm)
-    lead = displacement(setpoint, pose) * (1 - PERIOD / _CORRECTION_TIME)
+    lead = displacement(setpoint, pose)
+    for k in range(6):
+        lead[k] *= 1 - PERIOD / _CORRECTION_TIME
     return displaced(setpoint, capped(lead, _POSITION_TOLERANCE, _ANGLE_TOLERANCE))

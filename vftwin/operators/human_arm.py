@@ -96,20 +96,11 @@ def _unsteadiness(person: OperatorSettings, random: np.random.Generator) -> Iter
     sizes = np.repeat([tremor, drift, drift / _DRIFT_LEVER], 3)
     tremor_pole = cmath.exp((1j * frequency - math.pi * _TREMOR_BANDWIDTH) * PERIOD)
     poles = np.repeat([tremor_pole, math.exp(-PERIOD / _DRIFT_TIME)], [3, 6])
-    state = np.zeros(9, complex)
+    # One complex pole a channel: a narrow band, or on the real axis a low-pass.
+    decay, state = poles ** np.arange(1, RATE + 1)[:, None], np.zeros((1, 9), complex)
     while True:
         kicks = random.standard_normal((RATE, 18)).view(complex) * np.sqrt(1 - np.abs(poles) ** 2)
-        noise = sizes * _filtered(poles, state, kicks)
+        state = decay * (state[-1] + np.cumsum(kicks / decay, axis=0))
+        noise = sizes * state.real
         noise[:, 3:6] += noise[:, :3]
         yield from np.ascontiguousarray(noise[:, 3:])
-
-
-@kernel
-def _filtered(poles: np.ndarray, state: np.ndarray, kicks: np.ndarray) -> Array:
-    """One complex pole a channel: a narrow band, or on the real axis a low-pass."""
-    output = np.empty(kicks.shape)
-    for tick in range(len(kicks)):
-        for channel in range(len(poles)):
-            state[channel] = poles[channel] * state[channel] + kicks[tick, channel]
-            output[tick, channel] = state[channel].real
-    return output

@@ -14,6 +14,7 @@ from vftwin._types import Array
 from vftwin._vectors import rotate
 from vftwin.backend import Backend, Hand
 from vftwin.control.controller import ControlLaw
+from vftwin.runtime import precompile
 from vftwin.runtime.backends import BackendArgument, backend_factory
 from vftwin.runtime.checked import CheckedBackend
 from vftwin.runtime.fixture_choice import FixtureArgument, FixtureChoice
@@ -53,6 +54,7 @@ class ControlLoop:
         *,
         teaching: bool = False,
     ) -> None:
+        precompile.start()
         self.scenario = scenario
         self.phantom = Phantom(scenario)
         make_backend = backend_factory(backend)
@@ -110,6 +112,7 @@ class ControlLoop:
         self.trace = Trace(self._columns())
         if self.twin is None:
             warm_up(self._new_controller, self.choice.guides, self._device.read().arms)
+            precompile.stop()  # It must not compete with a loop in real time.
         self.controller = self._new_controller()
         self._switch_on_guides()
         self.state = self._device.read()

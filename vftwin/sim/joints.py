@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vftwin._jit import kernel
 from vftwin._types import Array
-from vftwin._vectors import Numbers
 from vftwin.sim.bullet import World, pybullet
 
 # The rows of `Joints.state`.
@@ -27,6 +25,7 @@ class Joints:
 
     def __init__(self, world: World, body: int, indices: Sequence[int]) -> None:
         self._world, self._body, self._indices = world, body, tuple(indices)
+        self._to_state = np.array([[1.0, -world.time_step / 2], [0.0, 1.0], [1.0, 0.0]])
         self.read()
 
     @property
@@ -46,7 +45,7 @@ class Joints:
     def read(self) -> None:
         states = pybullet.getJointStates(self._body, self._indices, self._world.client)
         midstep, speeds, _, _ = zip(*states)  # noqa: B905 - equal by construction
-        self.state = _state(midstep, speeds, self._world.time_step)
+        self.state = self._to_state.dot((midstep, speeds))
 
     def apply(self, torques: Array) -> None:
         pybullet.setJointMotorControlArray(
@@ -56,12 +55,3 @@ class Joints:
             forces=torques.tolist(),
             physicsClientId=self._world.client,
         )
-
-
-@kernel
-def _state(midstep: Numbers, speeds: Numbers, time_step: float) -> Array:
-    state = np.empty((3, len(speeds)))
-    for i in range(len(speeds)):
-        state[POSITION, i] = midstep[i] - speeds[i] * time_step / 2
-        state[SPEED, i], state[MIDSTEP, i] = speeds[i], midstep[i]
-    return state

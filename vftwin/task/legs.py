@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from vftwin._jit import kernel
-from vftwin._poses import compose, displaced, displacement
+from vftwin._poses import compose, interpolated
 from vftwin._types import Array
 from vftwin.robots.frames import ROOM_IN_DISPLAY, psm_base_in_camera
 from vftwin.robots.psm import Psm
@@ -102,4 +102,4 @@ def _away_from_the_arm(part: Leg, is_loop: bool, easiest: Array) -> list[Leg]:
 def _frame_at(frames: Array, progress: float) -> Array:
     position = progress * (len(frames) - 1)
     i = min(max(math.floor(position), 0), len(frames) - 2)
-    return displaced(frames[i], displacement(frames[i], frames[i + 1]) * (position - i))
+    return interpolated(frames[i], frames[i + 1], position - i)
