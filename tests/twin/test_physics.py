@@ -9,7 +9,7 @@ from vftwin.backend import Hand
 from vftwin.robots.chain import link_poses
 from vftwin.robots.table import arm_model, jaws
 from vftwin.robots.toolbox import dh_robot
-from vftwin.sim.bullet import World
+from vftwin.sim.bullet import World, pybullet
 
 NO_FRICTION = {"simulation.friction_scale": 0}
 MTM = arm_model("mtmr")
@@ -176,3 +176,17 @@ def test_the_shaft_stays_on_the_remote_centre_and_the_scissors_work():
     rig.wait(0.4, opening=0.0)
     assert rig.arm.jaw == pytest.approx(0, abs=2e-3)
     assert size(rig.arm.psm_pose[:3] - rig.arm.psm_setpoint[:3]) < 1e-4
+
+
+def test_a_world_disconnects_once_whether_it_is_closed_or_forgotten():
+    forgotten = World()
+    client = forgotten.client
+    forgotten.stepSimulation()
+    del forgotten
+    assert not pybullet.isConnected(client)
+    closed = World()
+    closed.close()
+    successor = World()  # It gets the same client number.
+    closed.close()
+    del closed
+    assert pybullet.isConnected(successor.client)

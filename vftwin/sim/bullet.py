@@ -2,6 +2,7 @@
 
 import os
 import sys
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -44,6 +45,8 @@ class World:
 
     def __init__(self, time_step: float = 1e-3) -> None:
         self.client = pybullet.connect(pybullet.DIRECT)
+        self._disconnect = weakref.finalize(self, pybullet.disconnect, self.client)
+        self._disconnect.atexit = False  # By then PyBullet itself may be gone.
         self.time_step = time_step
         self.setTimeStep(time_step)
 
@@ -71,12 +74,5 @@ class World:
 
     def close(self) -> None:
         # Client numbers are reused: a function bound to this one could reach another world.
-        client = self.client
-        self.__dict__.clear()
-        self.client = _CLOSED
-        if client != _CLOSED:
-            pybullet.disconnect(client)
-
-    def __del__(self) -> None:
-        if pybullet is not None:  # At exit the module may be gone already.
-            self.close()
+        self._disconnect()
+        self.__dict__ = {"_disconnect": self._disconnect}
