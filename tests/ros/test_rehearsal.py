@@ -105,6 +105,8 @@ def test_teach_records_by_a_pedal_of_the_labs_choice_and_by_a_key(session, bench
     overrides = SHORT | PATIENT | {"hardware.mark_pedal": "/lab/pedal"}
     teach = bench.start("teach", "skin", "--backend=hw", "-o", via, *settings(overrides))
     hand.wait_for(lambda: "records it" in teach.stderr, "the instructions")
+    # A tap before the two have discovered each other, which can take 3 s, reaches nobody.
+    hand.wait_for(pedal.get_subscription_count, "a subscriber of the pedal")
     hand.spin(0.1)
     assert "Via point" not in teach.stderr
     tap()
