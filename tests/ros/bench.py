@@ -136,6 +136,12 @@ class Hand(Probe):
         self.applied = self.record(f"/{mtm}/body/measured_cf", WrenchStamped, depth=1)
         self.publisher("/vftwin_emulator/fault", String)
 
+    def connected(self):
+        """Discovery can take 3 s. Waiting for it between two ticks would stall the loop."""
+        faults = self.publisher("/vftwin_emulator/fault", String)
+        self.wait_for(lambda: self.applied and faults.get_subscription_count(), "the emulator")
+        return self
+
     def tool(self):
         return vector(self.fresh(self._tool)[0].pose.position)
 

@@ -53,9 +53,7 @@ def via(bench):
 
 @pytest.fixture
 def hand():
-    hand = Hand()
-    # Discovery can take 3 s. Waiting for it at the first fault would stall the loop under test.
-    hand.inject("mend")
+    hand = Hand().connected()
     yield hand
     hand.close()
 

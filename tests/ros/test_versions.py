@@ -38,7 +38,7 @@ def version(request, bench):
 
 @pytest.fixture
 def hand(version):
-    hand = Hand(psm="PSM3")
+    hand = Hand(psm="PSM3").connected()
     yield hand
     hand.inject("mend")
     hand.close()
@@ -103,7 +103,7 @@ def test_the_topics_are_the_dvrks(version, hand):
 
 
 def test_both_hands_are_served_until_the_data_turns_invalid(version, bench, hand):
-    left = Hand("MTML", "PSM2")
+    left = Hand("MTML", "PSM2").connected()
     with running_loop("white", True, NAMES | WATCHFUL) as loop:
         assert loop.backend.statistics()["dvrk_version"] == version
         tick_to_a_force(loop, "left")
