@@ -52,10 +52,10 @@ def command(
     Simulated participants cut each phantom with and without a fixture that they teach themselves.
     Writes trials.csv, power.csv and report.html. If it is stopped, the same command resumes it.
     """
+    from vftwin._cores import available_cores
     from vftwin.report.rehearsal import print_rehearsal
     from vftwin.scenario.loading import parse_overrides
     from vftwin.study.running import run_study
-    from vftwin.study.workers import available_cores
 
     study = run_study(
         participants,

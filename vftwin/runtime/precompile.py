@@ -5,7 +5,6 @@ It only fills the cache. Whatever becomes of it, the run compiles what it does n
 
 import atexit
 import multiprocessing
-import os
 import subprocess
 import sys
 from contextlib import suppress
@@ -14,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
+from vftwin._cores import available_cores
 from vftwin._jit import awaits_caching
 from vftwin.control.controller import ControlLaw
 from vftwin.control.impedance import mobility_root
@@ -28,8 +28,8 @@ _helpers: list[subprocess.Popen[bytes]] = []
 @cache
 def start() -> None:
     """Does nothing with a filled or unwritable cache, on one core, or in one of several workers."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    if cores == 1 or multiprocessing.parent_process() or not awaits_caching(mobility_root):
+    is_worker = multiprocessing.parent_process() is not None
+    if available_cores() == 1 or is_worker or not awaits_caching(mobility_root):
         return
     with suppress(OSError):
         helper = subprocess.Popen(

@@ -25,6 +25,7 @@ class Joints:
 
     def __init__(self, world: World, body: int, indices: Sequence[int]) -> None:
         self._world, self._body, self._indices = world, body, tuple(indices)
+        # From the positions and speeds that Bullet reports to the rows of `state`.
         self._to_state = np.array([[1.0, -world.time_step / 2], [0.0, 1.0], [1.0, 0.0]])
         self.read()
 

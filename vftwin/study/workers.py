@@ -39,10 +39,6 @@ def attempt(function: Callable[[Task], Any], task: Task) -> Any:
         return Failure(f"{type(error).__name__}: {error}")
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def run_here(
     function: Callable[[Task], Any], tasks: Iterable[Task]
 ) -> Generator[tuple[Task, Any], None, None]:

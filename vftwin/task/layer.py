@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vftwin._blas import one_blas_thread
+from vftwin._cores import one_blas_thread
 from vftwin._jit import kernel
 from vftwin._types import Array
 from vftwin.task.material import Material

@@ -1,5 +1,6 @@
-"""Keeps small linear algebra on one core."""
+"""How many cores this process may use, and keeping small linear algebra on one."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -9,6 +10,10 @@ from threadpoolctl import ThreadpoolController
 
 _LOCK = RLock()  # The limit is the whole process's, so two threads must not restore each other's.
 _libraries = cache(ThreadpoolController)  # At the first use, when SciPy's own BLAS is loaded too.
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager
