@@ -29,14 +29,14 @@ _fingerprints: dict[str, str] = {}
 _first_miss: list[float] = []
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: Any) -> Function:
     """Compile `function` on its first call. Division by zero gives inf or NaN, as in NumPy.
 
     Kernels of other modules must be imported by name (`from module import some_kernel`).
     """
     if _CONFIG.DISABLE_JIT:
         return function
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(**_OPTIONS, **options)(function)
     compiled._compiler.compile = _compiling()(compiled._compiler.compile)
     if folder := _cache_folder(_fingerprint(function)):
         users_choice, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, folder
@@ -46,6 +46,11 @@ def kernel(function: Function) -> Function:
         finally:
             _CONFIG.CACHE_DIR = users_choice
     return cast(Function, compiled)
+
+
+def inlined(function: Function) -> Function:
+    """A kernel with one caller. It is compiled as a part of that, and so once instead of twice."""
+    return kernel(function, inline="always")
 
 
 def awaits_caching(compiled: Any) -> bool:

@@ -81,8 +81,8 @@ def test_the_helper_compiles_the_very_signatures_that_a_run_calls():
 import runpy, vftwin
 from vftwin.control import impedance, path_guide, safety, spring
 from vftwin.sim import mtm, psm
-kernels = [spring._impedance, impedance.mobility_root, path_guide._sample, safety._is_valid]
-kernels += [mtm._joint_torques, psm._arm_torques, psm._blade_torques]
+kernels = [spring._impedance, impedance.mobility_root, path_guide._sample, safety._inspect]
+kernels += [mtm._joint_torques, psm._joint_torques]
 runpy.run_module("vftwin.runtime.precompile", run_name="__main__")
 before = [list(kernel.signatures) for kernel in kernels]
 vftwin.run("skin", overrides={"time_limit": 1, "tool.start_height_mm": 1})

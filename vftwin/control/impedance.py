@@ -7,7 +7,7 @@ import numpy as np
 from vftwin._jit import kernel
 from vftwin._poses import displacement
 from vftwin._types import Array
-from vftwin._vectors import angular, conjugate, linear, orientation, rotate
+from vftwin._vectors import angular, conjugate, dot, linear, orientation, rotate
 from vftwin.control.matrices import (
     cholesky,
     clipped_power,
@@ -77,13 +77,18 @@ def mobility_root(to_tool: Array, jacobian: Array, mass_matrix: Array) -> Array:
 @kernel
 def freed(stiffness: Array, direction: Array) -> Array:
     """Π K Π with Π = I − t tᵀ: no force along the translation t, and none from moving along it."""
-    projector = np.zeros((6, 6))
+    result = np.empty((6, 6))
     for row in range(6):
-        projector[row, row] = 1.0
-    for row in range(3):
+        along = dot(direction, stiffness[row])
+        for column in range(6):
+            result[row, column] = stiffness[row, column]
         for column in range(3):
-            projector[row, column] -= direction[row] * direction[column]
-    return congruence(projector, stiffness)
+            result[row, column] -= along * direction[column]
+    for column in range(6):
+        along = dot(direction, (result[0, column], result[1, column], result[2, column]))
+        for row in range(3):
+            result[row, column] -= along * direction[row]
+    return result
 
 
 @kernel

@@ -13,5 +13,6 @@ class Ramp:
         self._step = PERIOD / duration if duration > 0 else math.inf
 
     def toward(self, goal: float) -> float:
-        self.value = min(max(goal, self.value - self._step), self.value + self._step)
+        if self.value != goal:
+            self.value = min(max(goal, self.value - self._step), self.value + self._step)
         return self.value

@@ -3,7 +3,7 @@
 import math
 
 from vftwin._errors import HardwareFault
-from vftwin._jit import kernel
+from vftwin._jit import inlined, kernel
 from vftwin._poses import capped
 from vftwin._types import Array
 from vftwin._vectors import dot, linear, norm, orientation
@@ -17,11 +17,12 @@ _MOTOR_SHARE = 0.9
 
 def check_state(side: str, arm: ArmState, settings: ControllerSettings) -> None:
     """Raise a named fault unless forces can be computed from `arm`."""
-    if not _is_valid(*arm[:7]) or not 0 < arm.scale < math.inf:
+    is_valid, is_singular = _inspect(*arm[:7])
+    if not is_valid or not 0 < arm.scale < math.inf:
         raise HardwareFault(f"invalid state: the {side} arms report NaN or an impossible value")
     if not arm.age <= settings.max_state_age:
         raise HardwareFault(f"stale state: the {side} arms' data is {arm.age * 1e3:.0f} ms old")
-    if arm.following and _is_singular(arm.mtm_jacobian):
+    if arm.following and is_singular:
         raise HardwareFault(f"singular posture: the {side} MTM cannot push in every direction")
 
 
@@ -57,7 +58,7 @@ def _motor_share(wrench: Array, jacobian: Array, spare_torque: Array) -> float:
 
 
 @kernel
-def _is_valid(
+def _inspect(
     mtm_pose: Array,
     twist: Array,
     jacobian: Array,
@@ -65,14 +66,15 @@ def _is_valid(
     spare_torque: Array,
     psm_pose: Array,
     psm_setpoint: Array,
-) -> bool:
+) -> tuple[bool, bool]:
+    """Whether these are possible values, and whether the posture is singular."""
     squares = dot(twist, twist) + dot(spare_torque, spare_torque)
     for row in range(len(jacobian)):
         squares += dot(jacobian[row], jacobian[row])
     for row in range(len(mass_matrix)):
         squares += dot(mass_matrix[row], mass_matrix[row])
     poses_valid = _is_pose(mtm_pose) and _is_pose(psm_pose) and _is_pose(psm_setpoint)
-    return math.isfinite(squares) and poses_valid
+    return math.isfinite(squares) and poses_valid, _is_singular(jacobian)
 
 
 @kernel
@@ -80,7 +82,7 @@ def _is_pose(pose: Array) -> bool:
     return math.isfinite(norm(linear(pose))) and abs(norm(orientation(pose)) - 1) < 1e-3
 
 
-@kernel
+@inlined
 def _is_singular(jacobian: Array) -> bool:
     """All singular values exceed σ exactly if J Jᵀ − σ² I is positive definite."""
     gram = times_transposed(jacobian, jacobian)

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
@@ -25,6 +26,7 @@ _JUMP_RATIO, _JUMP_DISTANCE = 5.0, 0.001
 _FULLY_STIFF_ANGLE = math.radians(15)
 
 Pair: TypeAlias = tuple[float, float]  # Linear, then angular.
+_Complete: TypeAlias = tuple[Array, Array, Array, float]  # An `Attractor` with no default left.
 _NO_IMPEDANCE = (np.zeros(6), np.zeros((6, 6)), (0.0, 0.0), (0.0, 0.0), (0.0, 0.0))
 
 
@@ -57,6 +59,7 @@ class GuideSpring:
         self.guide = guide
         self.switched_on = True
         self._settings = settings
+        self._attractor = guide.attractor if is_ours(guide) else partial(checked_attractor, guide)
         self._law = StiffnessLaw(settings)
         self._delay = round(settings.damping_delay * RATE)
         self._tick = 0
@@ -76,7 +79,8 @@ class GuideSpring:
     def pull(self, tool: Array, mobility: Array, gain: float, grip: float) -> Pull:
         """Takes the `mobility_root`, a factor on the stiffness, and the `GripEstimate.level`."""
         settings = self._settings
-        target, precision, free, distance = self._attractor(tool)
+        self._tick += 1
+        target, precision, free, distance = cast(_Complete, self._attractor(tool))
         if self._last is not None and _has_jumped(*self._last, tool, target):
             self._ramp.value = 0.0
         self._last = (tool, target)
@@ -84,28 +88,23 @@ class GuideSpring:
         # The fade comes after the law's clip, which would hide it where the precision is high.
         level = cosine_fade(distance, *settings.fade_range) * self._ramp.toward(self.switched_on)
         stiffness = self._law(precision, level * gain)
-        held = self._delayed(stiffness, _size(precision) * level)
+        size, certainty = _traces(stiffness, precision)
+        held = self._delayed(_Moment(self._tick, size, stiffness, certainty * level))
         if not held.size:
             return Pull(*_NO_IMPEDANCE, distance, precision, level, 0.0, target)
         modes = (mobility, settings.max_mode_frequency, settings.damping_ratio, grip)
         impedance = _impedance(tool, target, free, stiffness, held.stiffness, *modes)
         return Pull(*impedance, distance, precision, level, held.weight, target)
 
-    def _attractor(self, tool: Array) -> tuple[Array, Array, Array, float]:
-        if is_ours(self.guide):
-            return cast(tuple[Array, Array, Array, float], self.guide.attractor(tool))
-        return checked_attractor(self.guide, tool)
-
-    def _delayed(self, stiffness: Array, weight: float) -> _Moment:
+    def _delayed(self, moment: _Moment) -> _Moment:
         """The stiffest moment within the delay. Damping designed for it falls that much later."""
-        self._tick += 1
-        moment = _Moment(self._tick, _size(stiffness), stiffness, weight)
-        while self._stiffest and self._stiffest[-1].size <= moment.size:
-            self._stiffest.pop()
-        self._stiffest.append(moment)
-        if self._stiffest[0].tick < self._tick - self._delay:
-            self._stiffest.popleft()
-        return self._stiffest[0]
+        stiffest = self._stiffest
+        while stiffest and stiffest[-1].size <= moment.size:
+            stiffest.pop()
+        stiffest.append(moment)
+        if stiffest[0].tick < moment.tick - self._delay:
+            stiffest.popleft()
+        return stiffest[0]
 
 
 def fuse(pulls: Sequence[Pull]) -> Pull:
@@ -113,9 +112,9 @@ def fuse(pulls: Sequence[Pull]) -> Pull:
 
     Dampers are averaged with scalar weights, which keeps their sum dissipative.
     """
-    pulls = [pull for pull in pulls if pull.level or pull.damping_weight] or [
-        min(pulls, key=lambda pull: pull.distance)
-    ]
+    if len(pulls) > 1:
+        acting = [pull for pull in pulls if pull.level or pull.damping_weight]
+        pulls = acting or [min(pulls, key=lambda pull: pull.distance)]
     if len(pulls) == 1:
         return pulls[0]
     weights = [pull.precision * pull.level for pull in pulls]
@@ -124,7 +123,7 @@ def fuse(pulls: Sequence[Pull]) -> Pull:
         weighted = sum(w[half, half] @ p.wrench[half] for w, p in zip(weights, pulls, strict=True))
         # The sum is singular where all have faded, or none has an opinion.
         wrench[half] = np.linalg.pinv(precision[half, half], 1e-9, hermitian=True) @ weighted
-    shares = _shares([_size(weight) for weight in weights])
+    shares = _shares([weight.trace() for weight in weights])
     damping_weights = [pull.damping_weight for pull in pulls]
 
     def mean(pairs: list[Pair]) -> Pair:
@@ -149,8 +148,11 @@ def _shares(weights: list[float]) -> Array:
 
 
 @kernel
-def _size(matrix: Array) -> float:
-    return matrix[0, 0] + matrix[1, 1] + matrix[2, 2] + matrix[3, 3] + matrix[4, 4] + matrix[5, 5]
+def _traces(a: Array, b: Array) -> tuple[float, float]:
+    first, second = 0.0, 0.0
+    for k in range(6):
+        first, second = first + a[k, k], second + b[k, k]
+    return first, second
 
 
 @kernel

@@ -49,8 +49,9 @@ class HumanArm:
     def act(self, tool: Array, hand: Array) -> Hand:
         self._sights.append((self.goal, tool))
         plan, self._last_goal = (self._last_goal, self.goal), self.goal
-        self.seen_error = _steer(self._aim, hand, plan, self._sights[0], *self._gains)
-        return Hand(displaced(self._aim, next(self._unsteadiness)), self.opening)
+        shake = next(self._unsteadiness)
+        aim, self.seen_error = _steer(self._aim, hand, *plan, *self._sights[0], shake, *self._gains)
+        return Hand(aim, self.opening)
 
 
 def sight_length(person: OperatorSettings) -> int:
@@ -62,15 +63,17 @@ def sight_length(person: OperatorSettings) -> int:
 def _steer(
     aim: Array,
     hand: Array,
-    plan: tuple[Array, Array],
-    sight: tuple[Array, Array],
+    last_goal: Array,
+    goal: Array,
+    seen_goal: Array,
+    seen_tool: Array,
+    shake: Array,
     blade_length: float,
     scale: float,
     gain: float,
     give: float,
-) -> float:
-    """Moves `aim`, and returns how far off the tool looks. People watch the tips, not the hinge."""
-    (last_goal, goal), (seen_goal, seen_tool) = plan, sight
+) -> tuple[Array, float]:
+    """Moves `aim`. Returns it shaken, and how far off the tips look, which are what people watch."""
     error, planned, step = (
         displacement(seen_tool, seen_goal),
         displacement(last_goal, goal),
@@ -83,7 +86,7 @@ def _steer(
         step[k] = give * step[k] + (planned[k] + gain * error[k]) / (scale if k < 3 else 1.0)
     for k, value in enumerate(displaced(aim, step)):
         aim[k] = value
-    return norm(linear(error))
+    return displaced(aim, shake), norm(linear(error))
 
 
 def _unsteadiness(person: OperatorSettings, random: np.random.Generator) -> Iterator[Array]:

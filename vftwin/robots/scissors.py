@@ -1,6 +1,7 @@
 """How the scissors are held."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -14,7 +15,12 @@ def scissors_in_line_frame(tilt: float, across: float, depth: float) -> Array:
 
     A line's frame has x ahead, y to the left and z out of the tissue.
     """
+    back, up = jaws().length * math.cos(tilt), jaws().length * math.sin(tilt)
+    return np.array([-back, across, up - depth, *_turn(tilt)])
+
+
+@lru_cache(16)
+def _turn(tilt: float) -> tuple[float, ...]:
     cos, sin = math.cos(tilt), math.sin(tilt)
-    blades = np.array([cos, 0.0, -sin])
-    turn = Rotation.from_matrix(np.column_stack([(0, 1, 0), (sin, 0, cos), blades]))
-    return np.array([*((0.0, across, -depth) - jaws().length * blades), *turn.as_quat()])
+    axes = np.column_stack([(0, 1, 0), (sin, 0, cos), (cos, 0, -sin)])
+    return tuple(Rotation.from_matrix(axes).as_quat())

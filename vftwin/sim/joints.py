@@ -1,6 +1,7 @@
 """The movable joints of one body, as each physics step needs them."""
 
 from collections.abc import Sequence
+from struct import Struct
 
 import numpy as np
 
@@ -27,6 +28,8 @@ class Joints:
         self._world, self._body, self._indices = world, body, tuple(indices)
         # From the positions and speeds that Bullet reports to the rows of `state`.
         self._to_state = np.array([[1.0, -world.time_step / 2], [0.0, 1.0], [1.0, 0.0]])
+        self._reported = np.empty((2, len(indices)))
+        self._store = Struct(f"{self._reported.size}d").pack_into  # Far quicker than NumPy's way.
         self.read()
 
     @property
@@ -46,7 +49,8 @@ class Joints:
     def read(self) -> None:
         states = pybullet.getJointStates(self._body, self._indices, self._world.client)
         midstep, speeds, _, _ = zip(*states)  # noqa: B905 - equal by construction
-        self.state = self._to_state.dot((midstep, speeds))
+        self._store(self._reported, 0, *midstep, *speeds)
+        self.state = self._to_state.dot(self._reported)
 
     def apply(self, torques: Array) -> None:
         pybullet.setJointMotorControlArray(

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vftwin._jit import kernel
-from vftwin._poses import compose, displacement, inverse, rotate_both
+from vftwin._poses import compose, displacement, rotate_both
 from vftwin._types import Array
 from vftwin._vectors import angular, conjugate, cross, dot, linear, norm, orientation
 from vftwin.backend import Hand
@@ -25,7 +25,7 @@ _LOCK_RATE = 100.0  # 1/s
 # The platform turns to keep the wrist's yaw within the slack, at this rate.
 _YAW_SLACK, _YAW_RATE, _PLATFORM_RESPONSE, _PLATFORM_MARGIN = 0.05, 4.0, 30.0, 0.1
 
-# What is held from one tick to the next, in the base's axes. As one record it is one argument.
+# What is held from one tick to the next, in the display frame. As one record it is one argument.
 _HELD = np.dtype(
     [
         ("wrench", float, 6),
@@ -36,7 +36,7 @@ _HELD = np.dtype(
         ("stiffness", float, 2),  # Of the hand: linear, then angular.
         ("damping", float, 2),
         ("hand_mass", float),
-        ("grip", float, 6),  # What the hand's spring and damper exerted in the last step.
+        ("grip", float, 6),  # What the hand exerted in the last step, in the base's axes.
     ]
 )
 Held: TypeAlias = NDArray[np.void]
@@ -80,34 +80,37 @@ class SimulatedMtm:
     def reset(self, joints: Array) -> None:
         self.joints.place(joints)
         self._held = np.zeros(1, _HELD)
-        self._grip = self._held["grip"][0]
+        self._wrench, self._aim, self._grip = (self._held[k][0] for k in ("wrench", "aim", "grip"))
         self._set_holding(False)
         self.unlock()
         self.sense()
         self.hold(None)
 
     def sense(self) -> None:
-        self.pose, self.twist, self.jacobian, self.mass_matrix, self.spare_torque = _sense(
-            self.model.links, self.base, self.joints.state, self._held
+        filled = self.twist, self.spare_torque = np.empty(6), np.empty(len(_JOINTS))
+        self.pose, self.jacobian, self.mass_matrix = _sense(
+            self.model.links, self.base, self.joints.state, self._held, *filled
         )
 
     def command(self, wrench: Array, delay: float = 0.0) -> None:
         """Apply Jᵀw, for `wrench` in display axes, from `delay` (0 to 1) into the coming step."""
-        _hold_wrench(self._held, self.base, wrench, delay)
+        if delay:
+            self._held["undelivered"] += delay * (wrench - self._wrench)
+        self._wrench[:] = wrench
 
     def hold(self, hand: Hand | None) -> None:
         holding = hand is not None and hand.holding
         if holding != self._holding:
             self._set_holding(holding)
-        _hold_aim(self._held, self.base, self.pose if hand is None else hand.aim)
+        self._aim[:] = self.pose if hand is None else hand.aim
         if self.locked_pose is None:
-            state = (self.joints.state, self.jacobian, self.mass_matrix)
-            _hold_platform_torque(self._held, self._links, *state)
+            state, jacobian = self.joints.state, self.jacobian
+            _hold_platform_torque(self._held, self._links, state, jacobian, self.mass_matrix)
         else:
             self._keep_orientation(self.locked_pose)
 
     def drive(self) -> None:
-        _joint_torques(self._links, self._held, self.joints.state, self._torque)
+        _joint_torques(self._links, self.base, self._held, self.joints.state, self._torque)
         self.joints.apply(self._torque)
 
     def lock(self) -> None:
@@ -167,28 +170,14 @@ class SimulatedMtm:
 
 @kernel
 def _sense(
-    links: Links, base: Array, state: Array, held: Held
-) -> tuple[Array, Array, Array, Array, Array]:
+    links: Links, base: Array, state: Array, held: Held, twist: Array, spare_torque: Array
+) -> tuple[Array, Array, Array]:
     pose, jacobian, mass_matrix, load = mtm_terms(links, state[POSITION], base)
-    twist, spare_torque = np.empty(6), np.empty(len(links))
     for k in range(6):
         twist[k] = dot(jacobian[k], state[SPEED])
     for i in range(len(links)):
         held[0]["load"][i], spare_torque[i] = load[i], links[i]["effort"] - abs(load[i])
-    return pose, twist, jacobian, mass_matrix, spare_torque
-
-
-@kernel
-def _hold_wrench(held: Held, base: Array, wrench: Array, delay: float) -> None:
-    for k, value in enumerate(rotate_both(conjugate(orientation(base)), wrench)):
-        held[0]["undelivered"][k] += delay * (value - held[0]["wrench"][k])
-        held[0]["wrench"][k] = value
-
-
-@kernel
-def _hold_aim(held: Held, base: Array, aim: Array) -> None:
-    for k, value in enumerate(compose(inverse(base), aim)):
-        held[0]["aim"][k] = value
+    return pose, jacobian, mass_matrix
 
 
 @kernel
@@ -220,24 +209,25 @@ def _hold_platform_torque(
 
 
 @kernel
-def _joint_torques(links: Links, held: Held, state: Array, torque: Array) -> None:
+def _joint_torques(links: Links, base: Array, held: Held, state: Array, torque: Array) -> None:
     """Fills `torque` with all that Bullet does not add itself: motors, viscous friction, hand."""
     now, speeds = held[0], state[SPEED]
     poses = link_poses(links, state[MIDSTEP])
     twists = joint_twists(links, poses, linear(poses[-1]))
-    grip, stretch = now["grip"], displacement(poses[-1], now["aim"])
+    to_base = conjugate(orientation(base))
+    stretch = rotate_both(to_base, displacement(compose(base, poses[-1]), now["aim"]))
+    grip, wrench = now["grip"], np.empty(6)
     for k in range(6):
+        wrench[k], now["undelivered"][k] = now["wrench"][k] - now["undelivered"][k], 0.0
         speed = dot(twists[:, k], speeds)
         grip[k] = now["stiffness"][k // 3] * stretch[k] - now["damping"][k // 3] * speed
 
-    weight = gravity_torque(links, poses, twists)
+    weight, commanded = gravity_torque(links, poses, twists), rotate_both(to_base, wrench)
     for i in range(len(links)):
         effort, load = links[i]["effort"], now["load"][i]
-        commanded = dot(twists[i], now["wrench"]) - dot(twists[i], now["undelivered"])
-        motor = load + now["platform_torque"][i] + commanded
+        motor = load + now["platform_torque"][i] + dot(twists[i], commanded)
         hand = dot(twists[i], grip) + twists[i, 2] * now["hand_mass"] * GRAVITY
         drag = links[i]["viscous"] * (speeds[i] + (speeds[_SHOULDER] if i == _ELBOW else 0.0))
         torque[i] = weight[i] + min(max(motor, -effort), effort) - load + hand - drag
         if i == _ELBOW:
             torque[_SHOULDER] -= drag
-    now["undelivered"].fill(0.0)

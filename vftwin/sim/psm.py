@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vftwin._jit import kernel
+from vftwin._jit import inlined, kernel
 from vftwin._poses import compose, inverse
 from vftwin._types import Array
 from vftwin._vectors import (
@@ -111,12 +111,9 @@ class SimulatedPsm:
         self._load = load
 
     def drive(self) -> None:
-        state, load, torque = self.joints.state, self._load, self._torque
-        arm = (self._links, self._base, self._tip, self._blade.length, self._blade.inertia)
-        _arm_torques(*arm, self._servos, state, load.force, torque)
-        _blade_torques(
-            self._servos, state, load.closing_torque, self._blade.inertia, self._time_step, torque
-        )
+        state, load, torque, blade = self.joints.state, self._load, self._torque, self._blade
+        arm = (self._links, self._base, self._tip, blade.length, blade.inertia, self._time_step)
+        _joint_torques(*arm, self._servos, state, load.force, load.closing_torque, torque)
         self.joints.apply(torque)
 
 
@@ -159,18 +156,20 @@ def _set_goals(goals: Array, servos: Links) -> None:
 
 
 @kernel
-def _arm_torques(
+def _joint_torques(
     links: Links,
     base: Array,
     tip: Array,
     blade_length: float,
     blade_inertia: float,
+    time_step: float,
     servos: Links,
     state: Array,
     force: Vector,
+    resistance: float,
     torque: Array,
 ) -> None:
-    """Fills in the torques of the six servos and of the tissue's force at the tips.
+    """Fills in the torques of the servos and of the tissue's force at the tips.
 
     The blades get what carries them along with the wrist. They turn about its last axis, and their
     own servos alone would make that joint chatter at a step of 5 ms.
@@ -195,9 +194,10 @@ def _arm_torques(
         motor = weight[i] + net[i] - reaction[i] - servos[i]["damper_inertia"] * acceleration[i]
         torque[i] = min(max(motor, -servos[i]["effort"]), servos[i]["effort"]) + reaction[i]
     torque[_FIRST_BLADE], torque[_FIRST_BLADE + 1] = -carrying, carrying
+    _add_blade_torques(servos, state, resistance, blade_inertia, time_step, torque)
 
 
-@kernel
+@inlined
 def _solve(positive_definite: Array, right_side: Array) -> Array:
     root, solution = inverse_of_lower(cholesky(positive_definite)), np.zeros(len(right_side))
     for row in range(len(root)):
@@ -207,8 +207,8 @@ def _solve(positive_definite: Array, right_side: Array) -> Array:
     return solution
 
 
-@kernel
-def _blade_torques(
+@inlined
+def _add_blade_torques(
     servos: Links, state: Array, resistance: float, inertia: float, time_step: float, torque: Array
 ) -> None:
     """Tissue between the blades is like friction: it opposes closing, and never opens them."""

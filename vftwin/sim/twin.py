@@ -64,17 +64,12 @@ class Twin(Backend):
         return self._state
 
     def scene(self) -> Scene:
-        return Scene(
-            time=self._state.time,
-            tools={side: pair.psm.pose for side, pair in self.pairs.items()},
-            hands={side: pair.mtm.pose for side, pair in self.pairs.items()},
-            following=self.pairs["right"].following,
-            stretches=self.tissue.cut.stretches,
-            grasped=self.tissue.grasped,
-            line=self.phantom.line,
-            line_shift=self.tissue.line_shift,
-            bridge=self.tissue.bridge,
-        )
+        tools, hands, tissue = {}, {}, self.tissue
+        for side, pair in self.pairs.items():
+            tools[side], hands[side] = pair.psm.pose, pair.mtm.pose
+        arms = (tools, hands, self.pairs["right"].following)
+        task = (tissue.cut.stretches, tissue.grasped, self.phantom.line, tissue.line_shift)
+        return Scene(self._state.time, *arms, *task, tissue.bridge)
 
     def tools(self) -> dict[str, Tool]:
         return {side: Tool(pair.psm.pose.copy(), pair.psm.jaw) for side, pair in self.pairs.items()}
@@ -143,6 +138,8 @@ class Twin(Backend):
     def _observe(self) -> None:
         time = self._tick / RATE
         tools = {side: (pair.psm.pose, pair.psm.jaw) for side, pair in self.pairs.items()}
-        for side, load in self.tissue.react(time, tools).items():
-            self.pairs[side].psm.bear(load)
-        self._state = State(time, {side: pair.report() for side, pair in self.pairs.items()})
+        loads, arms = self.tissue.react(time, tools), {}
+        for side, pair in self.pairs.items():
+            pair.psm.bear(loads[side])
+            arms[side] = pair.report()
+        self._state = State(time, arms)

@@ -76,25 +76,25 @@ class Layer:
 
     def drag(
         self, tips: Array, ahead: Array, lead: float, span: float
-    ) -> tuple[Array, float, bool]:
+    ) -> tuple[tuple[float, float], bool]:
         """Keep the blade's material point in the blades' plane, and within a span along it.
 
         The span reaches back from `lead` ahead of the tips.
 
         Returns:
-            How far that takes the point from where it would otherwise lie, as a vector and as a
-            length, and whether the front of the span pulls it back.
+            How far that takes the point from where it would otherwise lie, and whether the front
+            of the span pulls it back.
         """
         state = (self._compliance, self._at_rest, self.unheld, self._grip is not None)
-        self.forces, dragged, length, is_pulled_back = _drag(*state, tips, ahead, lead, span)
-        return dragged, length, is_pulled_back
+        self.forces, dragged, is_pulled_back = _drag(*state, tips, ahead, lead, span)
+        return dragged, is_pulled_back
 
     def blade_point(self) -> Array:
         """Where the blade's material point would lie if it let go."""
-        return (self._at_rest + self._compliance @ self.unheld)[BLADE]
+        return (self._at_rest + self._compliance.dot(self.unheld))[BLADE]
 
     def displacement(self, material_points: Array, forces: Array) -> Array:
-        return self.loaded.deformation(material_points).under(forces)
+        return self.loaded.displacement(material_points, forces)
 
     def material_at(self, position: Array) -> Array:
         """Two estimates of the material point there. In a gaping slit they lie on its two sides."""
@@ -106,7 +106,7 @@ class Layer:
         return self._line.under(self.unheld)
 
     def largest_line_shift(self) -> float:
-        return math.sqrt(np.square(self._lips.under(self.forces)).sum(axis=1).max())
+        return max(np.hypot(*self._lips.under(self.forces).T).tolist())
 
     def gape(self) -> float:
         return float(self.loaded.gapes(self.forces).max(initial=0.0))
@@ -133,7 +133,7 @@ def _drag(
     ahead: Array,
     lead: float,
     span: float,
-) -> tuple[Array, Array, float, bool]:
+) -> tuple[Array, tuple[float, float], bool]:
     # Per newton of the blade's, ahead and to the left: all four forces, and how its point moves.
     forces, moves = np.zeros((2, 4)), np.zeros((2, 2))
     axes = ((ahead[0], ahead[1]), (-ahead[1], ahead[0]))
@@ -157,9 +157,8 @@ def _drag(
     left_behind = lag - al * shove
     if not 0 <= left_behind <= span:
         push, shove = _solve(aa, al, ll, lag - min(max(left_behind, 0.0), span), aside)
-    total, dragged = unheld.copy(), np.empty(2)
+    total = np.empty(4)
     for k in range(4):
-        total[k] += push * forces[0, k] + shove * forces[1, k]
-    for k in range(2):
-        dragged[k] = push * moves[0, k] + shove * moves[1, k]
-    return total, dragged, math.hypot(dragged[0], dragged[1]), left_behind < 0
+        total[k] = unheld[k] + push * forces[0, k] + shove * forces[1, k]
+    dragged = push * moves[0, 0] + shove * moves[1, 0], push * moves[0, 1] + shove * moves[1, 1]
+    return total, dragged, left_behind < 0

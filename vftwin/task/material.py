@@ -31,7 +31,7 @@ class Material(NamedTuple):
     taut_tension: float
 
     def slack_under(self, tension: float) -> float:
-        return self.slack * max(1 - tension / self.taut_tension, 0.0)
+        return self.slack and self.slack * max(1 - tension / self.taut_tension, 0.0)
 
 
 def material_of(scenario: Scenario, phantom: Phantom) -> Material:

@@ -91,6 +91,11 @@ class Phantom:
         """Right of and beyond the centre, for (..., 3) points."""
         return (point - self.centre) @ self.axes[:2].T
 
+    def is_under(self, right_away: Array) -> bool:
+        """Whether the phantom reaches as far as that position on the table."""
+        right, away = right_away.tolist()
+        return abs(right) <= self.half_size[0] and abs(away) <= self.half_size[1]
+
     def contact(self, tool: Array) -> Contact:
         return Contact(*_contact(self._shape, tool, jaws().length))
 

@@ -125,15 +125,16 @@ class Scissors:
         layer = self._layer
         # Nothing holds a blade that moves back along its slit.
         lead = 0.0 if self._slit_tip is None else _BACKED_OUT + _LEAD
-        dragged, drag, is_pulled_back = layer.drag(tips, ahead, lead, throat + max(lead - _LEAD, 0))
+        dragged, is_pulled_back = layer.drag(tips, ahead, lead, throat + max(lead - _LEAD, 0))
         if lead and is_pulled_back and not self._snip:
             self._let_go()
             return
+        drag = math.hypot(*dragged)
         if (torn := drag - TEARING_DRAG - slack) > 0:
-            moved = self._anchor + dragged * torn / drag
+            moved = self._anchor + np.array(dragged) * torn / drag
             self._let_go()
             self.damage += torn
-            if (np.abs(moved) <= self._phantom.half_size).all():
+            if self._phantom.is_under(moved):
                 self._anchor = moved
                 layer.hold(BLADE, moved)
                 layer.drag(tips, ahead, 0.0, throat)
@@ -153,15 +154,17 @@ class Scissors:
         The further from the blade's hold, the less the sheet is dragged, so the cut veers toward a
         hand that is off to one side.
         """
-        layer, left = self._layer, np.array([-ahead[1], ahead[0]])
+        layer, heading = self._layer, complex(*ahead.tolist())
         gap = edges - tip - layer.displacement((tip + _LEAD * ahead)[None], layer.forces)[0]
-        forward = gap @ ahead
+        # As complex numbers, with the real axis along the blades.
+        wanted = complex(*gap.tolist()) / heading
+        forward = wanted.real
         if not (0 if self._snip else _STEP) < forward <= jaws().length:
             return []
-        step = forward * ahead + min(max(gap @ left, -forward), forward) * left
-        count = math.ceil(math.hypot(*step) / (2 * _STEP))
-        points = tip + np.outer(np.arange(1, count + 1) / count, step)
-        on_the_phantom = list(points[(np.abs(points) <= self._phantom.half_size).all(axis=1)])
+        step = complex(forward, min(max(wanted.imag, -forward), forward)) * heading
+        count = math.ceil(abs(step) / (2 * _STEP))
+        points = [tip + (step.real * k / count, step.imag * k / count) for k in range(1, count + 1)]
+        on_the_phantom = [point for point in points if self._phantom.is_under(point)]
         return on_the_phantom if self._snip or not on_the_phantom else [tip, *on_the_phantom]
 
     def _angle_error(self, tool: Array, point: Array) -> float:

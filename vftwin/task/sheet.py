@@ -102,12 +102,9 @@ class Sheet:
 
     def _influence(self, points: Array, radius: float) -> Array:
         """(2 N, unknowns): how each opening and each pin's force moves the points."""
-        return np.hstack(
-            [
-                _moved_by_openings(points, self._elements, self._core),
-                _moved_by_forces(points, self._pins, (radius + self._pin_radius) / 2),
-            ]
-        )
+        by_openings = _moved_by_openings(points, self._elements, self._core)
+        by_pins = _moved_by_forces(points, self._pins, (radius + self._pin_radius) / 2)
+        return np.concatenate((by_openings, by_pins), axis=1)
 
 
 class LoadedSheet:
@@ -127,6 +124,13 @@ class LoadedSheet:
             (influence @ sheet._at_rest).reshape(-1, 2),
             (influence @ self._per_force + direct).reshape(len(points), 2, -1),
         )
+
+    def displacement(self, points: Array, forces: Array) -> Array:
+        """`deformation(points).under(forces)`, sooner where it is wanted only once."""
+        sheet, scaled = self._sheet, points / self._sheet._unit
+        unknowns = sheet._at_rest + self._per_force.dot(forces)
+        direct = _moved_by_forces(scaled, self._tools, self._radius).dot(forces) / sheet._stiffness
+        return (sheet._influence(scaled, self._radius).dot(unknowns) + direct).reshape(-1, 2)
 
     def gapes(self, forces: Array) -> Array:
         """How far each element of the slits stands open, m."""

@@ -67,18 +67,19 @@ class Tissue:
     def react(self, time: float, tools: Mapping[str, tuple[Array, float]]) -> dict[str, Load]:
         """The load on each tool, from its pose in the camera frame and its jaws' angle."""
         layer, (scissors, jaw) = self._layer, tools["right"]
-        contacts = {side: self._phantom.contact(pose) for side, (pose, _) in tools.items()}
+        right = self._phantom.contact(scissors)
         if "left" in tools:
-            self._gripper.update(contacts["left"], tools["left"][1])
+            left = self._phantom.contact(tools["left"][0])
+            self._gripper.update(left, tools["left"][1])
             self._count_contacts(tool_clearance(scissors, tools["left"][0]))
         slack = self.material.slack_under(self.tension)
-        lever = self._scissors.update(time, scissors, contacts["right"], jaw, slack)
+        lever = self._scissors.update(time, scissors, right, jaw, slack)
 
-        push = self._push("right", contacts["right"], layer.forces[BLADE], False)
+        push = self._push("right", right, layer.forces[BLADE], False)
         loads = {"right": Load(push, self._settings.cutting_force * lever)}
         if "left" in tools:
             self.tension = self._gripper.tension
-            push = self._push("left", contacts["left"], layer.forces[GRIPPER], self.grasped)
+            push = self._push("left", left, layer.forces[GRIPPER], self.grasped)
             loads["left"] = Load(push)
         self.tip_depth = max(self._dents["right"][1], 0.0)
         if self.tip_depth and self.cut.first_touch is None:
@@ -131,11 +132,9 @@ class Tissue:
         self._dents[side] = (contact.tips, depth)
         self._deepest = max(self._deepest, depth)
         upward = self._settings.stiffness * depth
-        before, self._sunk[side] = (
-            self._sunk[side],
-            max(contact.depth - phantom.layer_depths[-1], 0),
-        )
-        if sunk := self._sunk[side]:
+        before, sunk = self._sunk[side], max(contact.depth - phantom.layer_depths[-1], 0.0)
+        self._sunk[side] = sunk
+        if sunk:
             upward += max(_BACKING_STIFFNESS * sunk + _BACKING_DAMPING * (sunk - before) * RATE, 0)
         return _reaction(phantom.axes, contact.normal, upward, on_the_sheet)
 
