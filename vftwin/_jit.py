@@ -33,6 +33,9 @@ def kernel(function: Function, **options: Any) -> Function:
     """Compile `function` on its first call. Division by zero gives inf or NaN, as in NumPy.
 
     Kernels of other modules must be imported by name (`from module import some_kernel`).
+
+    Returning a new array to Python takes longer than most kernels' own work. Those that are called
+    at every tick therefore fill arrays of the caller's, where they compute entry by entry anyway.
     """
     if _CONFIG.DISABLE_JIT:
         return function
@@ -142,9 +145,10 @@ def _prune(root: Path) -> None:
 
 
 def _fingerprint(function: Callable[..., Any]) -> str:
-    """A hash of the function's module and of the modules whose kernels it imports.
+    """A hash of the function's module, of its constants, and of the modules of imported kernels.
 
-    Numba watches a kernel's own file only, and would keep code with an outdated callee inlined.
+    Numba watches a kernel's own file only, and would keep code with an outdated callee or an
+    outdated constant compiled in.
     """
     module = function.__module__
     if module not in _fingerprints:
@@ -152,5 +156,7 @@ def _fingerprint(function: Callable[..., Any]) -> str:
         for value in function.__globals__.values():
             if isinstance(value, numba.core.dispatcher.Dispatcher):
                 digest.update(_fingerprints.get(value.py_func.__module__, "").encode())
+            elif isinstance(value, int | float | tuple):
+                digest.update(repr(value).encode())
         _fingerprints[module] = digest.hexdigest()[:16]
     return _fingerprints[module]

@@ -52,6 +52,18 @@ def test_two_processes_that_compile_at_once_cannot_swap_their_code(tmp_path):
     run(ours)
 
 
+@pytest.mark.parametrize("expression", ["GAIN", "gain()"])
+def test_a_change_in_an_imported_constant_or_kernel_reaches_cached_code(tmp_path, expression):
+    start = "from vftwin._jit import kernel\n"
+    user = f"from used import {expression.strip('()')}\n@kernel\ndef f(): return {expression}"
+    (tmp_path / "user.py").write_text(start + user)
+    for gain in (1.0, 2.0):
+        used = f"GAIN = {gain}\n@kernel\ndef gain(): return GAIN"
+        (tmp_path / "used.py").write_text(start + used)
+        check = f"import sys; sys.path.append({str(tmp_path)!r}); import user;"
+        assert run(tmp_path / "cache", check + f"assert user.f() == {gain};")
+
+
 def test_only_a_first_run_starts_a_helper_and_it_ends_with_the_run(tmp_path):
     start = (
         "import os; os.sched_getaffinity = lambda _: {0, 1};"
