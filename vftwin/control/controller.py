@@ -117,7 +117,8 @@ class ControlLaw:
         grip = self._grip.update(arm.mtm_twist)
         pull = fuse([spring.pull(tool, mobility, gain, grip) for spring in self._springs])
         paid = self.tank.spring_shares(*pull.potentials)
-        wanted = _at_the_hand(to_tool, pull.wrench, paid, pull.damping, arm.mtm_twist)
+        wanted = np.zeros(6)
+        _add_at_the_hand(to_tool, pull.wrench, paid, pull.damping, arm.mtm_twist, wanted)
         wrench = limited(wanted, self._held["right"], arm, self._settings)
         if (share := self.tank.affordable_share(wrench, arm.mtm_twist)) < 1:
             wrench *= share
@@ -136,18 +137,17 @@ class ControlLaw:
 
 
 @kernel
-def _at_the_hand(
-    to_tool: Array, spring: Array, paid: Pair, damping: Array, hand_twist: Array
-) -> Array:
-    """Tᵀ (paid · spring − D T v)."""
-    tool_twist, wrench = np.empty(6), np.zeros(6)
+def _add_at_the_hand(
+    to_tool: Array, spring: Array, paid: Pair, damping: Array, hand_twist: Array, wrench: Array
+) -> None:
+    """Adds Tᵀ (paid · spring − D T v) to `wrench`."""
+    tool_twist = np.empty(6)
     for k in range(6):
         tool_twist[k] = dot(to_tool[k], hand_twist)
     for k in range(6):
         at_tool = paid[k // 3] * spring[k] - dot(damping[k], tool_twist)
         for i in range(6):
             wrench[i] += to_tool[k, i] * at_tool
-    return wrench
 
 
 @kernel

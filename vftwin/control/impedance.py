@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vftwin._jit import kernel
+from vftwin._jit import inlined, kernel
 from vftwin._poses import displacement
 from vftwin._types import Array
 from vftwin._vectors import angular, conjugate, dot, linear, orientation, rotate
@@ -33,11 +33,13 @@ class StiffnessLaw:
         self._axes = np.array([low, 1 / np.sqrt(high - low), np.sqrt(nominal)])
 
     def __call__(self, precision: Array, share: float = 1.0) -> Array:
-        return _stiffness(self._axes, precision, share)
+        stiffness = np.empty((6, 6))
+        _fill_stiffness(self._axes, precision, share, stiffness)
+        return stiffness
 
 
 @kernel
-def _stiffness(axes: Array, precision: Array, share: float) -> Array:
+def _fill_stiffness(axes: Array, precision: Array, share: float, stiffness: Array) -> None:
     floor, unit, nominal_root = axes[0], axes[1], axes[2]
     # Metres and radians become comparable first, since a precision may couple the two.
     normalised = np.empty((6, 6))
@@ -45,11 +47,11 @@ def _stiffness(axes: Array, precision: Array, share: float) -> Array:
         for column in range(6):
             above_floor = precision[row, column] - (floor[row] if row == column else 0.0)
             normalised[row, column] = above_floor * unit[row] * unit[column]
-    stiffness = clipped_power(normalised, 1.0, 1.0)
+    clipped = clipped_power(normalised, 1.0, 1.0)
     for row in range(6):
         for column in range(6):
-            stiffness[row, column] *= share * nominal_root[row] * nominal_root[column]
-    return stiffness
+            nominal = nominal_root[row] * nominal_root[column]
+            stiffness[row, column] = share * nominal * clipped[row, column]
 
 
 def cosine_fade(distance: float, start: float, end: float) -> float:
@@ -59,7 +61,7 @@ def cosine_fade(distance: float, start: float, end: float) -> float:
     return (1 + math.cos(math.pi * min((distance - start) / (end - start), 1.0))) / 2
 
 
-@kernel
+@inlined
 def pose_error(tool: Array, target: Array) -> Array:
     """The `Pose` logarithm of `target` at `tool`."""
     step = displacement(tool, target)

@@ -73,11 +73,12 @@ class PathGuide(Guide):
             and self._along >= self._arc[-1] - _SHORTEST_SEGMENT
         ):
             self._along = self._entered_at = 0.0  # It has not been round yet, so this is the start.
-        attractor = Attractor(*_sample(*path, self._covariance, tool_pose, self._along))
+        precision, free = np.zeros((6, 6)), np.empty(3)
+        pose, distance = _sample(*path, self._covariance, tool_pose, self._along, precision, free)
         if self._is_leg:
-            angle = norm(displacement(tool_pose, attractor.pose)[3:])
-            turned_away = max(angle / _FACING - 1, 0.0) * self._release_distance
-            attractor = attractor._replace(distance=(attractor.distance or 0.0) + turned_away)
+            angle = norm(displacement(tool_pose, pose)[3:])
+            distance += max(angle / _FACING - 1, 0.0) * self._release_distance
+        attractor = Attractor(pose, precision, free, distance)
         self._last = (point, attractor)
         return attractor
 
@@ -137,9 +138,16 @@ def _slide(
 
 @kernel
 def _sample(
-    poses: Array, tangents: Array, arc: Array, covariances: Array, tool: Array, along: float
-) -> tuple[Array, Array, Array, float]:
-    """The fields of the attractor at arc length `along`."""
+    poses: Array,
+    tangents: Array,
+    arc: Array,
+    covariances: Array,
+    tool: Array,
+    along: float,
+    precision: Array,
+    free_direction: Array,
+) -> tuple[Array, float]:
+    """The attractor at arc length `along`. Returns its pose and distance, and fills the rest."""
     i = _segment_at(arc, along)
     share = (along - arc[i]) / max(arc[i + 1] - arc[i], _SHORTEST_SEGMENT)
     pose = interpolated(poses[i], poses[i + 1], share)
@@ -152,19 +160,18 @@ def _sample(
     elif along >= arc[-1] - _SHORTEST_SEGMENT:
         past_end = dot(offset, tangent)
     freedom = 1 - min(max(past_end / _END_BLEND, 0.0), 1.0)
-    free_direction = np.array(times(tangent, math.sqrt(freedom) / max(norm(tangent), 1e-12)))
+    free = times(tangent, math.sqrt(freedom) / max(norm(tangent), 1e-12))
+    free_direction[0], free_direction[1], free_direction[2] = free
 
-    covariance = covariances[i].copy()
+    covariance = np.empty(covariances[i].shape)
     for row in range(len(covariance)):
         for column in range(len(covariance)):
-            covariance[row, column] += share * (
-                covariances[i + 1, row, column] - covariance[row, column]
-            )
+            before, after = covariances[i, row, column], covariances[i + 1, row, column]
+            covariance[row, column] = before + share * (after - before)
     # W with WᵀW = Σ⁻¹. It is triangular, so its first block does the same for the position alone.
     whitener = inverse_of_lower(cholesky(covariance))
     whitened = (dot(offset, whitener[0]), dot(offset, whitener[1]), dot(offset, whitener[2]))
-    precision = np.zeros((6, 6))
     for row in range(len(covariance)):
         for column in range(len(covariance)):
             precision[row, column] = dot(whitener[:, row], whitener[:, column])
-    return pose, precision, free_direction, norm(whitened)
+    return pose, norm(whitened)

@@ -31,19 +31,27 @@ def limited(wrench: Array, previous: Array, arm: ArmState, settings: ControllerS
 
     A motor that saturated would bend the force, so the whole wrench is scaled down instead.
     """
-    most = (settings.max_force, settings.max_torque)
-    most_change = (settings.max_force_rate * PERIOD, settings.max_torque_rate * PERIOD)
-    wrench = _within_caps(wrench, previous, most, most_change)
+    wrench, rates = wrench.copy(), (settings.max_force_rate, settings.max_torque_rate)
+    _cap(wrench, previous, settings.max_force, settings.max_torque, *rates)
     share = _motor_share(wrench, arm.mtm_jacobian, arm.mtm_spare_torque)
     return wrench * share if share < 1 else wrench
 
 
 @kernel
-def _within_caps(
-    wrench: Array, previous: Array, most: tuple[float, float], most_change: tuple[float, float]
-) -> Array:
-    change = capped(wrench, most[0], most[1]) - previous
-    return previous + capped(change, most_change[0], most_change[1])
+def _cap(
+    wrench: Array,
+    previous: Array,
+    max_force: float,
+    max_torque: float,
+    max_force_rate: float,
+    max_torque_rate: float,
+) -> None:
+    change = capped(wrench, max_force, max_torque)
+    for k in range(6):
+        change[k] -= previous[k]
+    change = capped(change, max_force_rate * PERIOD, max_torque_rate * PERIOD)
+    for k in range(6):
+        wrench[k] = previous[k] + change[k]
 
 
 @kernel

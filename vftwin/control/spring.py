@@ -3,7 +3,6 @@
 import math
 from collections import deque
 from collections.abc import Sequence
-from functools import partial
 from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
@@ -27,7 +26,7 @@ _FULLY_STIFF_ANGLE = math.radians(15)
 
 Pair: TypeAlias = tuple[float, float]  # Linear, then angular.
 _Complete: TypeAlias = tuple[Array, Array, Array, float]  # An `Attractor` with no default left.
-_NO_IMPEDANCE = (np.zeros(6), np.zeros((6, 6)), (0.0, 0.0), (0.0, 0.0), (0.0, 0.0))
+_NO_SPRING = ((0.0, 0.0), (0.0, 0.0), (0.0, 0.0))
 
 
 class Pull(NamedTuple):
@@ -59,7 +58,7 @@ class GuideSpring:
         self.guide = guide
         self.switched_on = True
         self._settings = settings
-        self._attractor = guide.attractor if is_ours(guide) else partial(checked_attractor, guide)
+        self._is_checked = not is_ours(guide)
         self._law = StiffnessLaw(settings)
         self._delay = round(settings.damping_delay * RATE)
         self._tick = 0
@@ -80,7 +79,7 @@ class GuideSpring:
         """Takes the `mobility_root`, a factor on the stiffness, and the `GripEstimate.level`."""
         settings = self._settings
         self._tick += 1
-        target, precision, free, distance = cast(_Complete, self._attractor(tool))
+        target, precision, free, distance = self._attractor(tool)
         if self._last is not None and _has_jumped(*self._last, tool, target):
             self._ramp.value = 0.0
         self._last = (tool, target)
@@ -90,11 +89,17 @@ class GuideSpring:
         stiffness = self._law(precision, level * gain)
         size, certainty = _traces(stiffness, precision)
         held = self._delayed(_Moment(self._tick, size, stiffness, certainty * level))
+        wrench, damping = np.zeros(6), np.zeros((6, 6))
         if not held.size:
-            return Pull(*_NO_IMPEDANCE, distance, precision, level, 0.0, target)
+            return Pull(wrench, damping, *_NO_SPRING, distance, precision, level, 0.0, target)
         modes = (mobility, settings.max_mode_frequency, settings.damping_ratio, grip)
-        impedance = _impedance(tool, target, free, stiffness, held.stiffness, *modes)
-        return Pull(*impedance, distance, precision, level, held.weight, target)
+        spring = _impedance(tool, target, free, stiffness, held.stiffness, *modes, wrench, damping)
+        return Pull(wrench, damping, *spring, distance, precision, level, held.weight, target)
+
+    def _attractor(self, tool: Array) -> _Complete:
+        if self._is_checked:
+            return checked_attractor(self.guide, tool)
+        return cast(_Complete, self.guide.attractor(tool))
 
     def _delayed(self, moment: _Moment) -> _Moment:
         """The stiffest moment within the delay. Damping designed for it falls that much later."""
@@ -173,28 +178,28 @@ def _impedance(
     fastest: float,
     damping_ratio: float,
     grip: float,
-) -> tuple[Array, Array, Pair, Pair, Pair]:
-    """The first five fields of a `Pull`."""
+    wrench: Array,
+    damping: Array,
+) -> tuple[Pair, Pair, Pair]:
+    """Fills the first two fields of a `Pull`, and returns the next three."""
     error, requested = pose_error(tool, target), freed(stiffness, free)
-    damping = modal(freed(damped_stiffness, free), mobility, fastest, 0.5)
+    root = modal(freed(damped_stiffness, free), mobility, fastest, 0.5)
     # A hand gets back what the clip took. The damper stays the one that suits the bare wrist.
     roots = (1.0, math.sqrt(min(_FULLY_STIFF_ANGLE / max(norm(angular(error)), 1e-12), 1.0)))
     gets_all_back = grip * roots[1] == 1.0
     softened = requested if gets_all_back else modal(requested, mobility, fastest, 1.0)
-    wrench = np.empty(6)
     for row in range(6):
         for column in range(6):
             share = grip * roots[row // 3] * roots[column // 3]
             softened[row, column] += share * (requested[row, column] - softened[row, column])
+            damping[row, column] = 2 * damping_ratio * root[row, column]
         wrench[row] = dot(softened[row], error)
-        for column in range(6):
-            damping[row, column] *= 2 * damping_ratio
     # Coupling can make one half of the energy negative.
     potentials = (
         max(dot(linear(wrench), linear(error)) / 2, 0.0),
         max(dot(angular(wrench), angular(error)) / 2, 0.0),
     )
-    return wrench, damping, potentials, _means(requested, free), _means(softened, free)
+    return potentials, _means(requested, free), _means(softened, free)
 
 
 @kernel

@@ -73,7 +73,7 @@ def _steer(
     gain: float,
     give: float,
 ) -> tuple[Array, float]:
-    """Moves `aim`. Returns it shaken, and how far off the tips look, which are what people watch."""
+    """Moves `aim`. Returns it shaken, and how far off the tips look: people watch those."""
     error, planned, step = (
         displacement(seen_tool, seen_goal),
         displacement(last_goal, goal),

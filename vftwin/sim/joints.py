@@ -1,15 +1,17 @@
 """The movable joints of one body, as each physics step needs them."""
 
 from collections.abc import Sequence
+from functools import partial
 from struct import Struct
 
 import numpy as np
 
+from vftwin._jit import kernel
 from vftwin._types import Array
 from vftwin.sim.bullet import World, pybullet
 
 # The rows of `Joints.state`.
-POSITION, SPEED, MIDSTEP = range(3)
+MIDSTEP, SPEED, POSITION = range(3)
 
 
 class Joints:
@@ -21,24 +23,24 @@ class Joints:
     method, provided that torques are computed from the `MIDSTEP` row.
 
     Attributes:
-        state: 3×n, at the last `read`: positions, speeds, and positions half a step later.
+        state: 3×n, overwritten by each `read`: the positions half a step later, the speeds, and
+            the positions.
     """
 
     def __init__(self, world: World, body: int, indices: Sequence[int]) -> None:
         self._world, self._body, self._indices = world, body, tuple(indices)
-        # From the positions and speeds that Bullet reports to the rows of `state`.
-        self._to_state = np.array([[1.0, -world.time_step / 2], [0.0, 1.0], [1.0, 0.0]])
-        self._reported = np.empty((2, len(indices)))
-        self._store = Struct(f"{self._reported.size}d").pack_into  # Far quicker than NumPy's way.
+        self.state = np.empty((3, len(indices)))
+        # Far quicker than NumPy at copying Python's floats.
+        self._store = partial(Struct(f"{2 * len(indices)}d").pack_into, self.state.data, 0)
         self.read()
 
     @property
     def positions(self) -> Array:
-        return self.state[POSITION]
+        return self.state[POSITION].copy()
 
     @property
     def speeds(self) -> Array:
-        return self.state[SPEED]
+        return self.state[SPEED].copy()
 
     def place(self, positions: Array) -> None:
         """Put them there, at rest."""
@@ -49,8 +51,8 @@ class Joints:
     def read(self) -> None:
         states = pybullet.getJointStates(self._body, self._indices, self._world.client)
         midstep, speeds, _, _ = zip(*states)  # noqa: B905 - equal by construction
-        self._store(self._reported, 0, *midstep, *speeds)
-        self.state = self._to_state.dot(self._reported)
+        self._store(*midstep, *speeds)
+        _step_back(self.state, self._world.time_step / 2)
 
     def apply(self, torques: Array) -> None:
         pybullet.setJointMotorControlArray(
@@ -60,3 +62,9 @@ class Joints:
             forces=torques.tolist(),
             physicsClientId=self._world.client,
         )
+
+
+@kernel
+def _step_back(state: Array, time: float) -> None:
+    for i in range(state.shape[1]):
+        state[POSITION, i] = state[MIDSTEP, i] - time * state[SPEED, i]

@@ -106,7 +106,7 @@ class Pair:
     def _as_counted(self, steps: Array) -> tuple[Array, Array, Array, Array, Array]:
         """The MTM's part of the report, through encoders that count in these steps."""
         links, true = self.mtm.model.links, self.mtm.joints
-        joints, speeds = np.round(true.positions / steps) * steps, true.speeds.copy()
+        joints, speeds = np.round(true.positions / steps) * steps, true.speeds
         error = joints - true.positions
         if self._encoder_error is not None:  # Speeds are differences of counts.
             speeds += (error - self._encoder_error) / PERIOD

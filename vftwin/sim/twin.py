@@ -67,9 +67,17 @@ class Twin(Backend):
         tools, hands, tissue = {}, {}, self.tissue
         for side, pair in self.pairs.items():
             tools[side], hands[side] = pair.psm.pose, pair.mtm.pose
-        arms = (tools, hands, self.pairs["right"].following)
-        task = (tissue.cut.stretches, tissue.grasped, self.phantom.line, tissue.line_shift)
-        return Scene(self._state.time, *arms, *task, tissue.bridge)
+        return Scene(
+            self._state.time,
+            tools,
+            hands,
+            self.pairs["right"].following,
+            tissue.cut.stretches,
+            tissue.grasped,
+            self.phantom.line,
+            tissue.line_shift,
+            tissue.bridge,
+        )
 
     def tools(self) -> dict[str, Tool]:
         return {side: Tool(pair.psm.pose.copy(), pair.psm.jaw) for side, pair in self.pairs.items()}

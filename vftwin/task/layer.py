@@ -86,8 +86,8 @@ class Layer:
             of the span pulls it back.
         """
         state = (self._compliance, self._at_rest, self.unheld, self._grip is not None)
-        self.forces, dragged, is_pulled_back = _drag(*state, tips, ahead, lead, span)
-        return dragged, is_pulled_back
+        self.forces = np.empty(4)
+        return _drag(*state, tips, ahead, lead, span, self.forces)
 
     def blade_point(self) -> Array:
         """Where the blade's material point would lie if it let go."""
@@ -133,7 +133,8 @@ def _drag(
     ahead: Array,
     lead: float,
     span: float,
-) -> tuple[Array, tuple[float, float], bool]:
+    total: Array,
+) -> tuple[tuple[float, float], bool]:
     # Per newton of the blade's, ahead and to the left: all four forces, and how its point moves.
     forces, moves = np.zeros((2, 4)), np.zeros((2, 2))
     axes = ((ahead[0], ahead[1]), (-ahead[1], ahead[0]))
@@ -157,8 +158,7 @@ def _drag(
     left_behind = lag - al * shove
     if not 0 <= left_behind <= span:
         push, shove = _solve(aa, al, ll, lag - min(max(left_behind, 0.0), span), aside)
-    total = np.empty(4)
     for k in range(4):
         total[k] = unheld[k] + push * forces[0, k] + shove * forces[1, k]
     dragged = push * moves[0, 0] + shove * moves[1, 0], push * moves[0, 1] + shove * moves[1, 1]
-    return total, dragged, left_behind < 0
+    return dragged, left_behind < 0

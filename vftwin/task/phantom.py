@@ -97,7 +97,8 @@ class Phantom:
         return abs(right) <= self.half_size[0] and abs(away) <= self.half_size[1]
 
     def contact(self, tool: Array) -> Contact:
-        return Contact(*_contact(self._shape, tool, jaws().length))
+        tips, ahead = np.empty(2), np.empty(2)
+        return Contact(tips, ahead, *_contact(self._shape, tool, jaws().length, tips, ahead))
 
     def locate(self, point: Array) -> Place:
         along, across, depth = _locate(self._shape, self.line, self.arc, point)
@@ -184,21 +185,22 @@ def _depth_and_normal(shape: Array, point: Vector) -> tuple[float, Vector]:
 
 @kernel
 def _contact(
-    shape: Array, tool: Array, blade: float
-) -> tuple[Array, Array, float, float, float, float, Vector, bool]:
-    tips, ahead = linear(blade_point(tool, blade)), axis(tool, 2)
+    shape: Array, tool: Array, blade: float, on_table: Array, heading: Array
+) -> tuple[float, float, float, float, Vector, bool]:
+    """Fills the first two fields of a `Contact`, and returns the others."""
+    ahead = axis(tool, 2)
+    tips = plus(linear(tool), times(ahead, blade))
     height, normal = _height_and_normal(shape, tips)
     foot = minus(minus(tips, times(normal, height)), linear(shape[_CENTRE]))
     descent = -dot(ahead, normal)
     level = plus(ahead, times(normal, descent))
     right, away = linear(shape[_RIGHT]), linear(shape[_AWAY])
-    on_table, heading = np.empty(2), np.empty(2)
     on_table[0], on_table[1] = dot(foot, right), dot(foot, away)
     run = math.hypot(dot(level, right), dot(level, away))
     heading[0], heading[1] = dot(level, right) / run, dot(level, away) / run
     lean = abs(dot(axis(tool, 0), normal)) / max(norm(level), 1e-9)
     is_over = abs(on_table[0]) <= shape[_EXTENT, 0] and abs(on_table[1]) <= shape[_EXTENT, 1]
-    return on_table, heading, run, -height, descent, lean, normal, is_over
+    return run, -height, descent, lean, normal, is_over
 
 
 @kernel

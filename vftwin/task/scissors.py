@@ -163,7 +163,8 @@ class Scissors:
             return []
         step = complex(forward, min(max(wanted.imag, -forward), forward)) * heading
         count = math.ceil(abs(step) / (2 * _STEP))
-        points = [tip + (step.real * k / count, step.imag * k / count) for k in range(1, count + 1)]
+        stride = np.array((step.real, step.imag)) / count
+        points = [tip + k * stride for k in range(1, count + 1)]
         on_the_phantom = [point for point in points if self._phantom.is_under(point)]
         return on_the_phantom if self._snip or not on_the_phantom else [tip, *on_the_phantom]
 
