@@ -9,8 +9,8 @@ import logging
 import os
 import shutil
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -18,6 +18,8 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,8 +41,7 @@ def kernel(function: Function, **options: Any) -> Function:
     """
     if _CONFIG.DISABLE_JIT:
         return function
-    compiled = numba.njit(**_OPTIONS, **options)(function)
-    compiled._compiler.compile = _compiling()(compiled._compiler.compile)
+    compiled = numba.njit(pipeline_class=_QuickCompiler, **_OPTIONS, **options)(function)
     if folder := _cache_folder(_fingerprint(function)):
         users_choice, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, folder
         try:
@@ -62,19 +63,29 @@ def awaits_caching(compiled: Any) -> bool:
     return isinstance(cache, _ForgivingCache) and not compiled.overloads and cache.is_empty()
 
 
-@contextmanager
-def _compiling() -> Iterator[None]:
-    """Saves a tenth of the time. These loops are too short to gain from vector instructions."""
-    _note_a_miss()
-    was_collecting, users_choice = gc.isenabled(), _CONFIG.LOOP_VECTORIZE
-    gc.disable()
-    _CONFIG.LOOP_VECTORIZE = 0
-    try:
-        yield
-    finally:
-        _CONFIG.LOOP_VECTORIZE = users_choice
-        if was_collecting:
-            gc.enable()
+class _QuickCompiler(Compiler):
+    """Leaves out work that makes these short loops no faster, such as vectorising them."""
+
+    def compile_extra(self, func: Callable[..., Any]) -> Any:
+        _note_a_miss()
+        self.state.library = _OptimisedOnce(self.state.targetctx.codegen(), func.__qualname__)
+        self.state.library.enable_object_caching()
+        was_collecting, users_choice = gc.isenabled(), _CONFIG.LOOP_VECTORIZE
+        gc.disable()
+        _CONFIG.LOOP_VECTORIZE = 0
+        try:
+            return super().compile_extra(func)
+        finally:
+            _CONFIG.LOOP_VECTORIZE = users_choice
+            if was_collecting:
+                gc.enable()
+
+
+class _OptimisedOnce(JITCodeLibrary):
+    """Numba would optimise each function on its own, and then all of them again together."""
+
+    def _optimize_functions(self, ll_module: Any) -> None:
+        ll_module.data_layout = self._final_module.data_layout
 
 
 class _ForgivingCache(FunctionCache):

@@ -7,7 +7,7 @@ array would cost more to allocate than to compute.
 import math
 from typing import TypeAlias
 
-from vftwin._jit import kernel
+from vftwin._jit import inlined, kernel
 from vftwin._types import Array
 
 Vector: TypeAlias = tuple[float, float, float]
@@ -96,7 +96,7 @@ def rotate(quaternion: Numbers, vector: Numbers) -> Vector:
     )
 
 
-@kernel
+@inlined  # Or it would be compiled for each index.
 def axis(pose: Numbers, index: int) -> Vector:
     """The pose's own x, y or z axis."""
     return rotate(orientation(pose), AXES[index])

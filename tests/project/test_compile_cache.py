@@ -93,11 +93,12 @@ def test_the_helper_compiles_the_very_signatures_that_a_run_calls():
 import runpy, vftwin
 from vftwin.control import impedance, path_guide, safety, spring
 from vftwin.sim import mtm, psm
+from vftwin.task import layer, phantom
 kernels = [spring._impedance, impedance.mobility_root, path_guide._sample, safety._inspect]
-kernels += [mtm._joint_torques, psm._joint_torques]
-runpy.run_module("vftwin.runtime.precompile", run_name="__main__")
+kernels += [mtm._joint_torques, psm._joint_torques, layer._drag, phantom._locate]
+runpy.run_module("vftwin.runtime.last_kernels", run_name="__main__")
 before = [list(kernel.signatures) for kernel in kernels]
-vftwin.run("skin", overrides={"time_limit": 1, "tool.start_height_mm": 1})
+vftwin.run("skin", overrides={"time_limit": 8, "tool.start_height_mm": 1})
 assert all(before) and before == [kernel.signatures for kernel in kernels]
 """
     subprocess.run([sys.executable, "-c", script], check=True)

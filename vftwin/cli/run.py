@@ -70,11 +70,15 @@ def command(
 
     SCENARIO is skin, blue, white, curved, corner, circle or a YAML file.
     """
+    from vftwin.runtime import precompile
+
+    precompile.start()  # The loop would, but only after a second of imports.
+
     from vftwin._files.notes import collected
     from vftwin._files.writing import is_same_file, make_folder
     from vftwin.cli._trial_display import print_aside, print_summaries, print_warnings, watching
     from vftwin.live.key_bindings import KeyBindings
-    from vftwin.runtime import precompile, run_folder
+    from vftwin.runtime import run_folder
     from vftwin.runtime.backends import backend_class
     from vftwin.runtime.loop import ControlLoop
     from vftwin.runtime.operator_choice import make_operator, operator_name, unhurried
@@ -91,7 +95,6 @@ def command(
             raise InputError(f"--bag {bag} would overwrite an input; choose another name")
         make_folder(Path(bag).parent)
     scenario = load_scenario(source, parse_overrides(assignments))
-    precompile.start()  # The loop would, but the operator is made first.
     device = backend_class(backend)
     who = operator_name(who, replay, device.has_person)
     keyboard = who == "keyboard"

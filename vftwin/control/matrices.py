@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vftwin._jit import kernel
+from vftwin._jit import inlined, kernel
 from vftwin._types import Array
 
 _ROUNDING = 1e-18
@@ -69,7 +69,7 @@ def inverse_of_lower(lower: Array) -> Array:
     return inverse
 
 
-@kernel
+@inlined
 def eigen(symmetric: Array) -> tuple[Array, Array]:
     """A matrix with the eigenvalues on its diagonal, and the eigenvectors as rows.
 
@@ -95,7 +95,7 @@ def eigen(symmetric: Array) -> tuple[Array, Array]:
     return values, vectors
 
 
-@kernel
+@inlined
 def _rotate_away(values: Array, vectors: Array, p: int, q: int) -> None:
     """Turn both in the plane of the axes p and q, so that `values[p, q]` becomes zero."""
     pp, pq, qq = values[p, p], values[p, q], values[q, q]

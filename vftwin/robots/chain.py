@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vftwin._jit import kernel
+from vftwin._jit import inlined, kernel
 from vftwin._types import Array
 from vftwin._vectors import (
     Quaternion,
@@ -27,7 +27,7 @@ GRAVITY = 9.81
 _NO_TURN = (0.0, 0.0, 0.0)
 
 
-@kernel
+@inlined
 def joint_pose(link: np.void, position: float) -> tuple[Vector, Quaternion]:
     """A link's pose in its parent: Rx(alpha) Tx(a) Rz(offset + q) Tz(d)."""
     slide = position * link["prismatic"]

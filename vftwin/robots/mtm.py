@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from vftwin._errors import InputError
-from vftwin._jit import kernel
+from vftwin._jit import inlined, kernel
 from vftwin._poses import compose, displacement, rotate_both
 from vftwin._types import Array
 from vftwin._vectors import linear, orientation
@@ -32,7 +32,7 @@ def mtm_terms(links: Links, joints: Array, base: Array) -> tuple[Array, Array, A
     return compose(base, poses[-1]), jacobian, mass_matrix(links, poses, twists), load
 
 
-@kernel
+@inlined
 def _bias(link: np.void, angle: float) -> float:
     c = link["bias"]
     q = min(max(angle, link["bias_range"][0]), link["bias_range"][1])

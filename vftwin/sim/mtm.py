@@ -32,11 +32,9 @@ _HELD = np.dtype(
         ("undelivered", float, 6),  # What the coming step lacks of a wrench that arrives within it.
         ("load", float, 7),  # The motor torques that hold the arm up.
         ("platform_torque", float, 7),
-        ("aim", float, 7),
         ("stiffness", float, 2),  # Of the hand: linear, then angular.
         ("damping", float, 2),
         ("hand_mass", float),
-        ("grip", float, 6),  # What the hand exerted in the last step, in the base's axes.
     ]
 )
 Held: TypeAlias = NDArray[np.void]
@@ -80,7 +78,8 @@ class SimulatedMtm:
     def reset(self, joints: Array) -> None:
         self.joints.place(joints)
         self._held = np.zeros(1, _HELD)
-        self._wrench, self._aim, self._grip = (self._held[k][0] for k in ("wrench", "aim", "grip"))
+        self._wrench, self._aim = self._held["wrench"][0], np.empty(7)
+        self._grip = np.zeros(6)  # What the hand exerted in the last step, in the base's axes.
         self._set_holding(False)
         self.unlock()
         self.sense()
@@ -110,8 +109,9 @@ class SimulatedMtm:
             self._keep_orientation(self.locked_pose)
 
     def drive(self) -> None:
-        _joint_torques(self._links, self.base, self._held, self.joints.state, self._torque)
-        self.joints.apply(self._torque)
+        state, torque = self.joints.state, self._torque
+        _joint_torques(self._links, self.base, self._held, self._aim, state, self._grip, torque)
+        self.joints.apply(torque)
 
     def lock(self) -> None:
         """Hold the present orientation with the wrist's motors."""
@@ -187,14 +187,16 @@ def _hold_platform_torque(
     """Turns the four wrist joints together, so that the yaw returns and the gripper stays."""
     joints, speeds = state[POSITION], state[SPEED]
     torque, yaw = held[0]["platform_torque"], joints[WRIST_YAW]
-    torque.fill(0.0)
+    for i in range(len(links)):
+        torque[i] = 0.0
     if abs(yaw) <= _YAW_SLACK:
         return
     a, b = angular(jacobian[:, 3]), angular(jacobian[:, 4])
     c, d = angular(jacobian[:, 5]), angular(jacobian[:, 6])
     ab, cd = cross(a, b), cross(c, d)
-    null = np.array((0.0, 0.0, 0.0, dot(b, cd), -dot(a, cd), dot(d, ab), -dot(c, ab)))
-    null *= 1 / norm(null)
+    w, x, y, z = dot(b, cd), -dot(a, cd), dot(d, ab), -dot(c, ab)
+    length = norm((w, x, y, z))
+    null = np.array((0.0, 0.0, 0.0, w / length, x / length, y / length, z / length))
     speed = -_YAW_RATE * (yaw - math.copysign(_YAW_SLACK, yaw)) * null[WRIST_YAW]
     platform = links[PLATFORM]
     limit = platform["upper"] if speed * null[PLATFORM] > 0 else platform["lower"]
@@ -209,14 +211,16 @@ def _hold_platform_torque(
 
 
 @kernel
-def _joint_torques(links: Links, base: Array, held: Held, state: Array, torque: Array) -> None:
-    """Fills `torque` with all that Bullet does not add itself: motors, viscous friction, hand."""
+def _joint_torques(
+    links: Links, base: Array, held: Held, aim: Array, state: Array, grip: Array, torque: Array
+) -> None:
+    """Fills `grip`, and `torque` with all that Bullet does not add: motors, viscous drag, hand."""
     now, speeds = held[0], state[SPEED]
     poses = link_poses(links, state[MIDSTEP])
     twists = joint_twists(links, poses, linear(poses[-1]))
     to_base = conjugate(orientation(base))
-    stretch = rotate_both(to_base, displacement(compose(base, poses[-1]), now["aim"]))
-    grip, wrench = now["grip"], np.empty(6)
+    stretch = rotate_both(to_base, displacement(compose(base, poses[-1]), aim))
+    wrench = np.empty(6)
     for k in range(6):
         wrench[k], now["undelivered"][k] = now["wrench"][k] - now["undelivered"][k], 0.0
         speed = dot(twists[:, k], speeds)

@@ -1,0 +1,47 @@
+"""What the helper of `precompile` runs: a call of each kernel that a run reaches last."""
+
+import numpy as np
+
+from vftwin.control.controller import ControlLaw
+from vftwin.control.path_guide import PathGuide
+from vftwin.control.state import PERIOD, ArmState
+from vftwin.fixtures import Fixture
+from vftwin.scenario.schema import Scenario
+from vftwin.sim.bullet import World
+from vftwin.sim.mtm import SimulatedMtm
+from vftwin.sim.psm import SimulatedPsm
+from vftwin.task.layer import Layer
+from vftwin.task.material import material_of
+from vftwin.task.phantom import Phantom
+
+
+def _tick_a_controller(scenario: Scenario) -> None:
+    """With a made-up arm and fixture, which need none of the kernels that the run begins with."""
+    no_turn = np.array([0.0, 0.0, 0.0, 1.0])
+    pose = np.array([0.0, 0.0, 0.0, *no_turn])
+    line = Fixture([[-0.01, 0, 0], [0.01, 0, 0]], [no_turn] * 2, [1e-6 * np.eye(6)] * 2)
+    arm = ArmState(pose, np.zeros(6), np.eye(6, 7), np.eye(7), np.ones(7), pose, pose, 0, 1.0, True)
+    controller = ControlLaw(scenario.controller, no_turn, np.array([0.0, 0.0, 1.0]))
+    controller.set_guides([PathGuide(line, scenario.controller.fade_range[1])])
+    for _ in range(2):
+        controller.step({"right": arm})
+
+
+def _drive_the_arms(scenario: Scenario) -> None:
+    world = World(PERIOD)
+    SimulatedPsm(world, "right", scenario.simulation.psm_lag).drive()
+    mtm = SimulatedMtm(world, "right", scenario)
+    mtm.reset(mtm.model.working_posture)
+    mtm.drive()
+
+
+def _touch_the_tissue(scenario: Scenario) -> None:
+    phantom = Phantom(scenario)
+    layer = Layer(phantom, material_of(scenario, phantom), element_length=0.001)
+    layer.drag(np.zeros(2), np.array([1.0, 0.0]), 0.0, 0.0)
+    phantom.locate(phantom.centre)
+
+
+if __name__ == "__main__":
+    for step in (_tick_a_controller, _drive_the_arms, _touch_the_tissue):
+        step(Scenario())
