@@ -14,8 +14,17 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest import mock
 
+import numpy as np
+
 import vftwin
 from vftwin.task.tissue import Tissue
+
+REPEATS = 7
+TWO_RUNS = """
+from vftwin.cli import main
+for _ in range(2):
+    main(["run", "skin", "--json"], standalone_mode=False)
+"""
 
 
 def timed(overrides=None):
@@ -41,14 +50,14 @@ def line_of(length):
     return {"line_mm": marks, "phantom": phantom, "teleoperation.scale": 1, "time_limit": 600}
 
 
-def speed(checkout):
-    """Simulated seconds per second, by the run's own summary."""
+def speeds(checkout):
+    """Simulated seconds per second of two runs in one process, by their own summaries."""
     environment = os.environ | {"PYTHONPATH": f"{checkout}{os.pathsep}{checkout / 'hw'}"}
-    command = [sys.executable, "-m", "vftwin", "run", "skin", "--json"]
     with TemporaryDirectory() as folder:
-        done = subprocess.run(command, env=environment, cwd=folder, capture_output=True, check=True)
-    summary = json.loads(done.stdout)
-    return summary["sim_time_s"] / summary["wall_time_s"]
+        command = [sys.executable, "-c", TWO_RUNS]
+        printed = subprocess.check_output(command, env=environment, cwd=folder, text=True)
+    summaries = json.loads("[" + printed.replace("}\n{", "},{") + "]")
+    return [summary["sim_time_s"] / summary["wall_time_s"] for summary in summaries]
 
 
 if __name__ == "__main__":
@@ -59,7 +68,9 @@ if __name__ == "__main__":
     print(f"A line of 120 mm costs {long / short:.1f} times as much as one of 12 mm")
     if len(sys.argv) > 1:
         checkouts = Path(sys.argv[1]).resolve(), Path(__file__).parents[1]
-        other, this = map(max, zip(*([speed(c) for c in checkouts] for _ in range(3)), strict=True))
-        print(
-            f"{this:.1f} simulated seconds a second, against {other:.1f}: {this / other:.2f} times"
-        )
+        best = np.max([[speeds(c) for c in checkouts] for _ in range(REPEATS)], axis=0)
+        runs = ("A process's first run, which also loads the compiled code", "Its next run")
+        for run, other, this in zip(runs, *best, strict=True):
+            print(
+                f"{run}: {this:.1f} simulated s a second, against {other:.1f}: {this / other:.2f} times"
+            )

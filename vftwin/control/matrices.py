@@ -7,7 +7,7 @@ import numpy as np
 from vftwin._jit import inlined, kernel
 from vftwin._types import Array
 
-_ROUNDING = 1e-18
+_ROUNDING = 1e-16
 _MOST_SWEEPS = 50  # It converges quadratically, in under ten.
 
 

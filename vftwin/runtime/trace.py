@@ -1,6 +1,7 @@
 """A row of numbers for every control tick."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from struct import Struct
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -39,6 +40,7 @@ class Trace:
 
     def __init__(self, columns: Sequence[str]) -> None:
         self.columns = tuple(columns)
+        self._row = Struct(f"{len(columns)}d")  # Quicker than NumPy at copying Python's floats.
         self._blocks: list[Array] = []
         self._length = 0
 
@@ -52,7 +54,7 @@ class Trace:
         index = self._length % _BLOCK_ROWS
         if index == 0:
             self._blocks.append(np.empty((_BLOCK_ROWS, len(self.columns))))
-        self._blocks[-1][index] = row
+        self._row.pack_into(self._blocks[-1].data, index * self._row.size, *row)
         self._length += 1
 
     def select(self, prefix: str, names: Sequence[str]) -> Array:

@@ -47,6 +47,8 @@ class World:
         self.client = pybullet.connect(pybullet.DIRECT)
         self._disconnect = weakref.finalize(self, pybullet.disconnect, self.client)
         self._disconnect.atexit = False  # By then PyBullet itself may be gone.
+        # For so few links, a plain list of bounding boxes is quicker than Bullet's tree of them.
+        self.resetSimulation(pybullet.RESET_USE_SIMPLE_BROADPHASE)
         self.time_step = time_step
         self.setTimeStep(time_step)
 
