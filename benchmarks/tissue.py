@@ -71,6 +71,4 @@ if __name__ == "__main__":
         best = np.max([[speeds(c) for c in checkouts] for _ in range(REPEATS)], axis=0)
         runs = ("A process's first run, which also loads the compiled code", "Its next run")
         for run, other, this in zip(runs, *best, strict=True):
-            print(
-                f"{run}: {this:.1f} simulated s a second, against {other:.1f}: {this / other:.2f} times"
-            )
+            print(f"{run}: {this:.1f} s a second, against {other:.1f}: {this / other:.2f} times")

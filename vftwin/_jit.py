@@ -127,7 +127,7 @@ def _note_a_miss() -> None:
 @cache
 def _announce() -> None:
     logging.getLogger("vftwin").warning(
-        "vftwin is compiling its inner loops. That takes about half a minute, the first time only."
+        "vftwin is compiling its inner loops. That takes 10 to 20 seconds, the first time only."
     )
 
 

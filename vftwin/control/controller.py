@@ -51,10 +51,10 @@ class ControlLaw:
         self.fault: HardwareFault | None = None
         self.tank = EnergyTank()
         self._settings = settings
-        self._base_rotation = base_rotation
+        self._base_rotation = tuple(base_rotation.tolist())  # As the kernels' own quaternions are.
         self._gain = Ramp(settings.ramp_time, 1.0)
         self._grip = GripEstimate()
-        self._tool = CommandedTool(base_rotation)
+        self._tool = CommandedTool(self._base_rotation)
         self._springs: list[GuideSpring] = []
         self._tension = TensionAid(settings, base_rotation, tissue_normal)
         self._held = {"right": np.zeros(6), "left": np.zeros(6)}

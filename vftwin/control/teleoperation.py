@@ -15,7 +15,7 @@ import numpy as np
 from vftwin._jit import kernel
 from vftwin._poses import capped, displaced, displacement, rotate_both
 from vftwin._types import Array
-from vftwin._vectors import AXES, axis, conjugate, rotate, times
+from vftwin._vectors import AXES, Numbers, axis, conjugate, rotate, times
 from vftwin.control.state import PERIOD, ArmState
 
 _CORRECTION_TIME = 0.5
@@ -24,7 +24,7 @@ _ANGLE_TOLERANCE = math.radians(5)
 
 
 @kernel
-def couple(base_rotation: Array, scale: float, mtm0: Array, psm0: Array, mtm: Array) -> Array:
+def couple(base_rotation: Numbers, scale: float, mtm0: Array, psm0: Array, mtm: Array) -> Array:
     """The pose that the PSM is commanded to."""
     step = rotate_both(base_rotation, displacement(mtm0, mtm))
     for i in range(3):
@@ -33,7 +33,7 @@ def couple(base_rotation: Array, scale: float, mtm0: Array, psm0: Array, mtm: Ar
 
 
 @kernel
-def hand_to_tool(base_rotation: Array, scale: float, tool: Array) -> Array:
+def hand_to_tool(base_rotation: Numbers, scale: float, tool: Array) -> Array:
     """T, with twist_tool = T twist_hand. Equal power then makes wrench_hand = Tᵀ wrench_tool."""
     matrix = np.zeros((6, 6))
     to_display = conjugate(base_rotation)
@@ -54,7 +54,7 @@ class CommandedTool:
     toward the published setpoint. It never strays far from it: at a joint limit nothing winds up.
     """
 
-    def __init__(self, base_rotation: Array) -> None:
+    def __init__(self, base_rotation: Numbers) -> None:
         self._base_rotation = base_rotation
         self._anchors: tuple[Array, Array] | None = None
 
@@ -68,7 +68,7 @@ class CommandedTool:
 
 @kernel
 def _follow(
-    base_rotation: Array, scale: float, mtm0: Array, psm0: Array, mtm: Array, setpoint: Array
+    base_rotation: Numbers, scale: float, mtm0: Array, psm0: Array, mtm: Array, setpoint: Array
 ) -> Array:
     """`couple`, leaning toward the setpoint."""
     pose = couple(base_rotation, scale, mtm0, psm0, mtm)

@@ -180,7 +180,7 @@ class ControlLoop:
         settings, base_rotation = self.scenario.controller, self.scenario.base_rotation
         max_force = min(settings.max_force, self.backend.max_force)
         settings = settings.model_copy(update={"max_force": max_force})
-        tissue_normal = np.array(rotate(base_rotation, self.phantom.axes[2]))
+        tissue_normal = np.array(rotate(tuple(base_rotation), tuple(self.phantom.axes[2])))
         if self.backend.base_rotation is not None:
             base_rotation = np.array(self.backend.base_rotation, float)
         return ControlLaw(settings, base_rotation, tissue_normal)

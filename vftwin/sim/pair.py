@@ -10,7 +10,6 @@ from vftwin._types import Array
 from vftwin._vectors import norm
 from vftwin.backend import Hand
 from vftwin.control.state import PERIOD, ArmState
-from vftwin.control.teleoperation import couple
 from vftwin.robots.mtm import mtm_joints, mtm_terms
 from vftwin.robots.table import jaws
 from vftwin.scenario.schema import Scenario
@@ -18,7 +17,6 @@ from vftwin.sim.bullet import World
 from vftwin.sim.mtm import SimulatedMtm
 from vftwin.sim.psm import SimulatedPsm
 
-_PARALLEL = np.array([0.0, 0.0, 0.0, 1.0])  # Display and camera axes.
 _ALIGNED = math.radians(5)
 _SQUEEZE = math.radians(10)  # How far past closed the jaws' goal is, for a gripper pressed shut.
 _JAW_RATE, _ENGAGING_JAW_RATE, _JAW_CAUGHT_UP = map(math.radians, (480, 24, 2))
@@ -59,7 +57,7 @@ class Pair:
     def reset(self) -> None:
         self.mtm.reset(self._hand_start)
         self.psm.reset(self._tool_start)
-        self._jaw_goal = jaws().opening
+        self._jaw_goal = self._widest = jaws().opening
         self._encoder_error: Array | None = None
         self.engage()
 
@@ -84,13 +82,13 @@ class Pair:
             self.engage()
         self.mtm.hold(hand)
         if self.following and hand is not None:
-            self._move_jaws(hand.opening * (jaws().opening + _SQUEEZE) - _SQUEEZE)
+            self._move_jaws(hand.opening * (self._widest + _SQUEEZE) - _SQUEEZE)
 
     def sense(self) -> None:
         self.mtm.sense()
         self.psm.sense()
         if self._anchors is not None:
-            self.psm.move_to(couple(_PARALLEL, self.scale, *self._anchors, self.mtm.pose))
+            self.psm.follow(self.scale, *self._anchors, self.mtm.pose)
 
     def report(self) -> ArmState:
         """What the robot would publish. Call it once a tick."""

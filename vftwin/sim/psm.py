@@ -19,6 +19,7 @@ from vftwin._vectors import (
 )
 from vftwin.control.matrices import cholesky, inverse_of_lower
 from vftwin.control.state import PERIOD
+from vftwin.control.teleoperation import couple
 from vftwin.robots.chain import gravity_torque, joint_twists, link_poses, mass_matrix
 from vftwin.robots.psm import Psm, psm_joints, psm_pose
 from vftwin.robots.table import Links, jaws
@@ -28,6 +29,7 @@ from vftwin.task.tissue import Load
 
 PSM_JOINTS = [0, 1, 2, 3, 4, 5, 7, 8]  # 6 is the fixed tip; the blades come last.
 _ROLL, _FIRST_BLADE = 3, 6
+_NO_TURN = (0.0, 0.0, 0.0, 1.0)
 
 # A record for each joint.
 _SERVO = np.dtype(
@@ -44,7 +46,7 @@ _SERVO = np.dtype(
 
 
 class SimulatedPsm:
-    """Call `move_to`, `sense` and `bear` once a tick, and `drive` before each physics step.
+    """Call `follow`, `sense` and `bear` once a tick, and `drive` before each physics step.
 
     Args:
         world: Where it is loaded.
@@ -75,9 +77,10 @@ class SimulatedPsm:
         self._torque = np.zeros(len(PSM_JOINTS))
 
     def reset(self, pose: Array) -> None:
-        self._goals[:] = 0.0
-        self.move_to(pose)
-        self.rest_at(self._goals[:_FIRST_BLADE])
+        """To a pose that it can reach."""
+        joints = self.kinematics.joints(pose)
+        self.setpoint = self.kinematics.pose(joints)
+        self.rest_at(joints)
 
     def rest_at(self, joints: Array) -> None:
         """Put the six joints and their goals there, with the jaws open."""
@@ -87,12 +90,13 @@ class SimulatedPsm:
         self.joints.place(self._goals)
         self.sense()
 
-    def move_to(self, pose: Array) -> None:
-        """As near to `pose`, in the camera frame, as the joints' limits allow."""
-        self.setpoint = _aim_at(self._links, self._base, self._tip, pose, self._servos)
+    def follow(self, scale: float, hand0: Array, tool0: Array, hand: Array) -> None:
+        """Aim for the pose that `couple` gives, or as near as the joints' limits allow."""
+        arm = (self._links, self._base, self._tip, self._servos)
+        self.setpoint = _follow(*arm, scale, hand0, tool0, hand)
 
     def move_joints_to(self, joints: Array) -> None:
-        """In place of `move_to`: the six joints' goals, taken as they are."""
+        """In place of `follow`: the six joints' goals, taken as they are."""
         _set_goals(joints, self._servos)
 
     def stop(self) -> None:
@@ -139,8 +143,18 @@ def _pose_and_jaw(links: Links, base: Array, tip: Array, state: Array) -> tuple[
 
 
 @kernel
-def _aim_at(links: Links, base: Array, tip: Array, pose: Array, servos: Links) -> Array:
-    """Returns the pose that the goals give."""
+def _follow(
+    links: Links,
+    base: Array,
+    tip: Array,
+    servos: Links,
+    scale: float,
+    hand0: Array,
+    tool0: Array,
+    hand: Array,
+) -> Array:
+    """Returns the pose that the goals give. The display's axes are parallel to the camera's."""
+    pose = couple(_NO_TURN, scale, hand0, tool0, hand)
     goals = psm_joints(links, compose(inverse(base), pose), servos[_ROLL]["goal"])
     for i in range(len(links)):
         goals[i] = min(max(goals[i], links[i]["lower"]), links[i]["upper"])

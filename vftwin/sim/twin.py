@@ -86,8 +86,9 @@ class Twin(Backend):
         return Still(self._state.time, self.tissue.surface(), self.tools())
 
     def trace_values(self) -> dict[str, float]:
-        values = {f"{side}_hand_force": pair.mtm.hand_force for side, pair in self.pairs.items()}
+        values = {"right_hand_force": self.pairs["right"].mtm.hand_force}
         if "left" in self.pairs:
+            values["left_hand_force"] = self.pairs["left"].mtm.hand_force
             values["tension"] = self.tissue.tension
         values["tip_depth"] = self.tissue.tip_depth
         return values

@@ -70,6 +70,7 @@ class Cut:
         self.first_touch: float | None = None
         self.last_growth: float | None = None
         self._spans: list[Spans] = []
+        self._lengths: list[float] = []
         self._metrics: dict[str, float | None] | None = None
 
     def add(self, times: Array, points: Array, depths: Array, angle_errors: Array) -> None:
@@ -112,6 +113,7 @@ class Cut:
         along, across, _ = np.array([phantom.locate(p) for p in phantom.surface_point(points)]).T
         self.snips.append(Snip(times, points, depths, angle_errors, along, across))
         self._spans.append(self._spans_of(along, np.abs(across) <= _CORRIDOR))
+        self._lengths.append(arc_lengths(points)[-1])
 
     def _tear(self, bridge: Array) -> None:
         last, points = self.snips[-1], np.linspace(bridge[0], bridge[1], 6)
@@ -137,7 +139,7 @@ class Cut:
         starts = np.array([snip.points[0] for snip in self.snips])
         ends = shapely.points(phantom.line_material[[0, -1]])
         stretches: list[tuple[float, float]] = []
-        lengths = np.array([arc_lengths(snip.points)[-1] for snip in self.snips])
+        lengths = np.array(self._lengths)
         self.completed, self.connected_cover, self.stray = False, 0.0, lengths.sum()
         for piece in self.slits.pieces:
             own = np.flatnonzero(shapely.contains_xy(piece, *starts.T))

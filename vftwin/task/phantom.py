@@ -76,9 +76,9 @@ class Phantom:
 
     def surface_point(self, right_away: Array) -> Array:
         """The points of the surface above or below (..., 2) positions on the table."""
-        squared = np.sum(np.square(right_away), axis=-1, keepdims=True)
+        squared = np.square(right_away).sum(axis=-1, keepdims=True)
         drop = self.curvature * squared / (1 + np.sqrt(1 - self.curvature**2 * squared))
-        return self.centre + right_away @ self.axes[:2] - drop * self.axes[2]
+        return self.centre + np.dot(right_away, self.axes[:2]) - drop * self.axes[2]
 
     def normal_at(self, point: Array) -> Array:
         return np.array(_height_and_normal(self._shape, linear(point))[1])
