@@ -53,7 +53,7 @@ def kernel(function: Function, **options: Any) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A kernel with one caller. It is compiled as a part of that, and so once instead of twice."""
+    """A kernel that is compiled as a part of its caller, which is quicker if it has only one."""
     return kernel(function, inline="always")
 
 

@@ -61,7 +61,7 @@ def command(
     """Stand in for a dVRK on ROS 2, to rehearse --backend hw.
 
     The twin and its simulated person serve one run after another, until Ctrl-C. SCENARIO is skin,
-    blue, white, curved or a YAML file.
+    blue, white, curved, corner, circle or a YAML file.
     """
     from vftwin_hw.emulator.faults import parse_schedule
     from vftwin_hw.loopback import stay_on_loopback

@@ -80,13 +80,13 @@ def mobility_root(to_tool: Array, jacobian: Array, mass_matrix: Array) -> Array:
 def freed(stiffness: Array, direction: Array) -> Array:
     """Π K Π with Π = I − t tᵀ: no force along the translation t, and none from moving along it."""
     result = np.empty((6, 6))
-    for row in range(6):
+    for row in range(6):  # K Π
         along = dot(linear(direction), stiffness[row])
         for column in range(6):
             result[row, column] = stiffness[row, column]
         for column in range(3):
             result[row, column] -= along * direction[column]
-    for column in range(6):
+    for column in range(6):  # Π of that
         along = dot(linear(direction), (result[0, column], result[1, column], result[2, column]))
         for row in range(3):
             result[row, column] -= along * direction[row]
