@@ -8,9 +8,10 @@ import hashlib
 import logging
 import os
 import shutil
+import sys
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -63,9 +64,25 @@ def awaits_caching(compiled: Any) -> bool:
     return isinstance(cache, _ForgivingCache) and not compiled.overloads and cache.is_empty()
 
 
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Ctrl-C would be printed and dropped if it came in a callback from LLVM, or in a finaliser."""
+    users_hook, dropped = sys.unraisablehook, list[bool]()
+    sys.unraisablehook = lambda event: (
+        dropped.append(True) if event.exc_type is KeyboardInterrupt else users_hook(event)
+    )
+    try:
+        yield
+    finally:
+        sys.unraisablehook = users_hook
+        if dropped:
+            raise KeyboardInterrupt from None
+
+
 class _QuickCompiler(Compiler):
     """Leaves out work that makes these short loops no faster, such as vectorising them."""
 
+    @_interruptible()
     def compile_extra(self, func: Callable[..., Any]) -> Any:
         _note_a_miss()
         self.state.library = _OptimisedOnce(self.state.targetctx.codegen(), func.__qualname__)
@@ -98,6 +115,7 @@ class _ForgivingCache(FunctionCache):
     def is_empty(self) -> bool:
         return not any(Path(self.cache_path).glob(f"{self._impl.filename_base}.*.nbc"))
 
+    @_interruptible()
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         self._select(sig)
         try:
@@ -107,6 +125,7 @@ class _ForgivingCache(FunctionCache):
                 self.flush()
             return None
 
+    @_interruptible()
     def save_overload(self, sig: Any, data: Any) -> None:
         self._select(sig)
         with suppress(Exception):  # A full disk, or a damaged index that cannot be replaced.

@@ -64,6 +64,32 @@ def test_a_change_in_an_imported_constant_or_kernel_reaches_cached_code(tmp_path
         assert run(tmp_path / "cache", check + f"assert user.f() == {gain};")
 
 
+def test_ctrl_c_within_a_callback_from_c_stops_the_compilation(tmp_path):
+    script = """
+import ctypes, signal
+from numba.core import event
+
+class Interrupter(event.Listener):
+    def on_start(self, _):
+        ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGINT))()
+
+    def on_end(self, _):
+        pass
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+from vftwin._vectors import linear
+try:
+    with event.install_listener("numba:run_pass", Interrupter()):
+        linear((1.0, 2.0, 3.0))
+except KeyboardInterrupt:
+    print("interrupted", linear((1.0, 2.0, 3.0)))
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, "-c", script]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("interrupted (1.0, 2.0, 3.0)\n", "")
+
+
 def test_only_a_first_run_starts_a_helper_and_it_ends_with_the_run(tmp_path):
     start = (
         "import os; os.sched_getaffinity = lambda _: {0, 1};"

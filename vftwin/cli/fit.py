@@ -23,7 +23,7 @@ _MOST_LISTED = 20
     "--steps",
     type=int,
     metavar="N",
-    help="Poses along the path. [default: 100, or 5 for each via point if that is more]",
+    help="Poses along the path, 3 to 10,000. [default: 100, or 5 per via point if that is more]",
 )
 @click.option(
     "--stiffness-ratio",

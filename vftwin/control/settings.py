@@ -47,7 +47,7 @@ class ControllerSettings(Settings):
     max_torque: Positive = Field(0.05, description="Cap on the torque in the hand, N m.")
     max_force_rate: Positive = Field(60.0, description="Cap on the force's change, N/s.")
     max_torque_rate: Positive = Field(2.0, description="Cap on the torque's change, N m/s.")
-    max_state_age: Positive = Field(0.04, description="Older measurements are a fault, s.")
+    max_state_age: Positive = Field(0.04, description="Older measurements end the force, s.")
     tension_force: NonNegative = Field(
         1.0, description="With two arms: the force that leads the left hand outward, N."
     )

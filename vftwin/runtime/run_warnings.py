@@ -44,7 +44,8 @@ def _softened(loop: ControlLoop, summary: Mapping[str, Any]) -> str | None:
             )
     cause = (
         "The controller softens a spring to stay passive and within its caps, and while the wrist "
-        "seems free. Most often the hand was far from the fixture's position or orientation."
+        "seems free. Most often the energy tank (right_ledger in the trace) was low: entering the "
+        "fixture or straying from it drains the tank, and only damped motion refills it."
     )
     return " ".join([*sentences, cause]) if sentences else None
 
