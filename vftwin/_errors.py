@@ -1,6 +1,8 @@
 """Every error that vftwin raises on purpose."""
 
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -36,3 +38,18 @@ def suggest(wrong: str, choices: Iterable[str]) -> str:
     names = sorted(choices)
     nearest = get_close_matches(wrong.lower(), names, n=1)
     return f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(names)}"
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Ctrl-C would be printed and dropped if it came in a callback from LLVM, or in a finaliser."""
+    users_hook, dropped = sys.unraisablehook, list[bool]()
+    sys.unraisablehook = lambda event: (
+        dropped.append(True) if event.exc_type is KeyboardInterrupt else users_hook(event)
+    )
+    try:
+        yield
+    finally:
+        sys.unraisablehook = users_hook
+        if dropped:
+            raise KeyboardInterrupt from None
