@@ -102,6 +102,17 @@ def test_a_programs_own_signal_handler_runs_after_the_stop_and_is_put_back(monke
         signal.signal(signal.SIGTERM, usual)
 
 
+def test_a_hang_up_stays_ignored_under_nohup():
+    usual = signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    signals = StopSignals(lambda name: None)
+    try:
+        signals.install()
+        assert signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+    finally:
+        signals.remove()
+        signal.signal(signal.SIGHUP, usual)
+
+
 def test_a_signal_inside_compiled_code_is_still_an_interrupt(monkeypatch):
     monkeypatch.setattr("vftwin_hw.signals._GRACE_TIME", 0.0)
     signals, identity = StopSignals(lambda name: None), pose([0, 0, 0])

@@ -12,7 +12,8 @@ def run(arguments, files, disguised, environment):
 
     In `environment`, None removes a variable.
     """
-    os.setsid()  # As in a terminal of its own.
+    os.setsid()  # As in a terminal of its own,
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)  # even if the tests run under nohup.
     threading.Thread(target=_end_with_the_tests, daemon=True).start()
     for descriptor, path in enumerate(files):
         os.dup2(os.open(path, os.O_RDWR | os.O_APPEND), descriptor)
