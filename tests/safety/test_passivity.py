@@ -7,6 +7,11 @@ from rig import STIFF_HAND, Rig, net_work_mj, switch_off_passivation
 from vftwin.control.passivation import EnergyTank
 
 LIMIT_MJ = 2.0
+STIFFEST = STIFF_HAND | {
+    "operator.wrist_stiffness": 20,
+    "controller.stiffness": 1e12,
+    "controller.rotational_stiffness": 1e12,
+}
 
 
 def work_of(rig, folder):
@@ -41,10 +46,11 @@ def test_without_passivation_each_lap_pumps_more(monkeypatch, tmp_path):
     assert work[-1] > 3 * LIMIT_MJ
 
 
-def wander(seed):
+def wander(seed, overrides):
     """Jerks and slow moves, with turns, in and out of a fixture of varying width."""
     random = np.random.default_rng(seed)
-    rig = Rig({"simulation.latency_ticks": seed % 3, "simulation.jitter": 0.002}, seed=seed)
+    delays = {"simulation.latency_ticks": seed % 3, "simulation.jitter": 0.002}
+    rig = Rig(delays | overrides, seed=seed)
     rig.loop.set_fixture(rig.line(y=3, sigma_mm=3.2 + 1.3 * np.sin(np.linspace(0, 12, 101))))
     for reach in np.tile([3, 25, 6], 4):
         direction = random.normal(size=3) * (0.5, 1, 1)
@@ -54,9 +60,10 @@ def wander(seed):
     return rig
 
 
+@pytest.mark.parametrize("overrides", [{}, STIFFEST], ids=["default", "stiffest"])
 @pytest.mark.parametrize("seed", range(6))
-def test_random_motions_gain_no_energy(seed, tmp_path):
-    rig = wander(seed)
+def test_random_motions_gain_no_energy(seed, overrides, tmp_path):
+    rig = wander(seed, overrides)
     distances = [readout.distance for readout in rig.readouts]
     assert np.count_nonzero(np.diff(np.greater(distances, 4))) >= 4
     assert work_of(rig, tmp_path).max() < LIMIT_MJ
