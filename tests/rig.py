@@ -13,6 +13,10 @@ from vftwin.scenario.loading import load_scenario
 
 RATE = 200
 STIFF_HAND = {"operator.hand_stiffness": 5000, "operator.hand_damping": 120}
+# The most that a scenario allows.
+STIFFEST_HAND = STIFF_HAND | {"operator.wrist_stiffness": 20}
+STIFFEST_FIXTURE = {"controller.stiffness": 1e12, "controller.rotational_stiffness": 1e12}
+STIFFEST = STIFFEST_HAND | STIFFEST_FIXTURE
 
 
 class Rig:

@@ -4,15 +4,26 @@ import itertools
 
 import numpy as np
 import pytest
-from rig import RATE, Rig, angle_between, size
+from rig import RATE, STIFFEST, STIFFEST_FIXTURE, STIFFEST_HAND, Rig, angle_between, size
 from scipy.spatial.transform import Rotation
 
+from vftwin.control import passivation, spring
 from vftwin.control.grip import GripEstimate
 
 AT_REST = 0.02  # rad/s, at every joint
 IMPERFECT = {"simulation.jitter": 0.005, "simulation.encoder_resolution": 0.003}
 INERTIAS = [(0.5, 0.5), (0.5, 2), (5, 0.5), (5, 2)]
-LIGHT_GRIP = {"wrist_stiffness": 1.0, "wrist_damping": 0.02, "wrist_inertia": 0.001}
+LIGHT_GRIP = {
+    "operator.wrist_stiffness": 1.0,
+    "operator.wrist_damping": 0.02,
+    "operator.wrist_inertia": 0.001,
+}
+SETUPS = {
+    "default": {},
+    "stiffest hand": STIFFEST_HAND,
+    "stiffest fixture": STIFFEST_FIXTURE,
+    "both stiffest": STIFFEST,
+}
 
 
 def let_go(rig):
@@ -34,6 +45,8 @@ def release(overrides, seed):
     rig = Rig(overrides, seed=seed)
     rig.switch_on(rig.line())
     angle, reach = random.uniform(0, 2 * np.pi), random.uniform(3, 13)
+    if "operator.hand_stiffness" in overrides:
+        reach *= 300 / (300 + 160)  # The usual hand gets only this far toward its aim.
     roll = rig.arm.mtm_jacobian[3:, 6] * 0.4
     offset = (0, reach * np.cos(angle), reach * np.sin(angle))
     rig.move(offset, 0.6, turn=roll + random.normal(0, 0.15, 3))
@@ -41,13 +54,13 @@ def release(overrides, seed):
     return rig, let_go(rig)
 
 
-def release_the_roll(inertia, latency, friction, grip, angle_deg):
+def release_the_roll(inertia, latency, friction, overrides, angle_deg):
     simulation = {
         "roll_inertia_scale": inertia,
         "latency_ticks": latency,
         "friction_scale": friction,
     }
-    rig = Rig({"simulation": simulation, "operator": grip})
+    rig = Rig({"simulation": simulation, **overrides})
     rig.switch_on(rig.line())
     rig.move((0, 0, 0), 0.4, turn=rig.arm.mtm_jacobian[3:, 6] * np.radians(angle_deg))
     rig.wait(0.1)
@@ -56,19 +69,41 @@ def release_the_roll(inertia, latency, friction, grip, angle_deg):
     return speeds
 
 
-@pytest.mark.parametrize("grip", [{}, LIGHT_GRIP], ids=["firm", "light"])
-@pytest.mark.parametrize(("axis", "stiffness"), [(0, 0.2), (1, 0.2), (2, 0.05)])
-def test_a_hand_feels_the_papers_stiffness_about_each_axis(axis, stiffness, grip):
-    rig = Rig({"operator": grip, "simulation.latency_ticks": 1})
+def felt_about(axis, angle, overrides):
+    rig = Rig({"simulation.latency_ticks": 1, **overrides})
     rig.switch_on(rig.line())
     about = Rotation.from_quat(rig.tool_start[3:]).as_matrix()[:, axis]
-    rig.move((0, 0, 0), 1.0, turn=0.2 * about)
+    rig.move((0, 0, 0), 1.0, turn=angle * about)
     rig.wait(0.7)
     felt = (
         -rig.torque()[-40:].mean(axis=0) @ about / angle_between(rig.arm.mtm_pose, rig.hand_start)
     )
     print(f"{felt:.4f} N m/rad")
-    assert felt == pytest.approx(stiffness, rel=0.03)
+    return felt
+
+
+@pytest.mark.parametrize("grip", [{}, LIGHT_GRIP], ids=["firm", "light"])
+@pytest.mark.parametrize(("axis", "stiffness"), [(0, 0.2), (1, 0.2), (2, 0.05)])
+def test_a_hand_feels_the_papers_stiffness_about_each_axis(axis, stiffness, grip):
+    assert felt_about(axis, 0.2, grip) == pytest.approx(stiffness, rel=0.03)
+
+
+@pytest.mark.parametrize(("axis", "most"), [(0, 0.8), (1, 0.8), (2, 0.05)])
+def test_a_stiffer_fixture_is_capped_about_each_axis(axis, most):
+    overrides = {"controller.rotational_stiffness": 2}
+    assert felt_about(axis, 0.05, overrides) == pytest.approx(most, rel=0.03)
+
+
+@pytest.mark.parametrize("scale", [0.2, 1])
+def test_a_stiffer_fixture_is_capped_in_the_hand_and_stays_free_along_the_path(scale):
+    rig = Rig({"controller.stiffness": 1e12, "teleoperation.scale": scale})
+    along, across = np.array([[2, 1, 0], [-1, 2, 0]]) / np.sqrt(5)
+    rig.switch_on(rig.path(np.linspace(-20 * along, 20 * along, 101)))
+    rig.move(scale * (5 * along + 8 * across), 0.8)
+    rig.wait(0.5)
+    stretch = rig.hand_mm()[-1] @ across / scale * 1e-3
+    assert -rig.force()[-1] @ across / stretch == pytest.approx(1000, rel=0.05)
+    assert abs(rig.force()[-1] @ along) < 1e-6
 
 
 def test_a_hand_feels_the_full_stiffness_at_any_scale_and_can_let_go():
@@ -84,10 +119,11 @@ def test_a_hand_feels_the_full_stiffness_at_any_scale_and_can_let_go():
 @pytest.mark.parametrize(
     ("seed", "case"), list(enumerate(itertools.product([0, 1, 2], INERTIAS))), ids=str
 )
-def test_the_released_arm_comes_to_rest(seed, case):
+@pytest.mark.parametrize("setup", SETUPS)
+def test_the_released_arm_comes_to_rest(setup, seed, case):
     latency, (roll, wrist) = case
     settings = {"latency_ticks": latency, "roll_inertia_scale": roll, "wrist_inertia_scale": wrist}
-    rig, speeds = release({"simulation": settings, **IMPERFECT}, seed)
+    rig, speeds = release({"simulation": settings, **IMPERFECT, **SETUPS[setup]}, seed)
     print(f"at rest after {last_motion(speeds):.2f} s, fastest joint {speeds.max():.1f} rad/s")
     assert rig.loop.fault is None
     assert last_motion(speeds) < 2.5
@@ -96,8 +132,13 @@ def test_the_released_arm_comes_to_rest(seed, case):
 
 @pytest.mark.parametrize("latency", [0, 1, 2])
 @pytest.mark.parametrize("inertia", [0.5, 1, 3, 10])
-def test_the_released_roll_comes_to_rest(inertia, latency):
-    cases = itertools.product([1, 0.5], [{}, LIGHT_GRIP], [6, 20])
+@pytest.mark.parametrize(
+    "grips",
+    [[{}, LIGHT_GRIP], [STIFFEST, STIFFEST_FIXTURE | LIGHT_GRIP]],
+    ids=["default", "stiffest"],
+)
+def test_the_released_roll_comes_to_rest(grips, inertia, latency):
+    cases = itertools.product([1, 0.5], grips, [6, 20])
     runs = [release_the_roll(inertia, latency, *case) for case in cases]
     slowest, peak = max(map(last_motion, runs)), np.max(runs)
     print(f"at rest after {slowest:.2f} s, peak {peak:.1f} rad/s")
@@ -105,7 +146,34 @@ def test_the_released_roll_comes_to_rest(inertia, latency):
     assert peak < 40
 
 
-def test_a_wrist_that_is_always_taken_for_held_spins_up(monkeypatch):
+@pytest.fixture
+def tank_blind_to_delay(monkeypatch):
+    """The tank stops a swing that the other protections miss, and would hide their loss."""
+    monkeypatch.setattr(passivation, "_LONGEST_DELAY", 0)
+
+
+def test_the_tank_alone_stops_a_wrist_that_is_taken_for_held(monkeypatch):
+    monkeypatch.setattr(GripEstimate, "update", lambda *_: 1.0)
+    assert last_motion(release_the_roll(0.5, 2, 0.5, {}, 20)) < 2.5
+
+
+def test_a_tank_blind_to_delay_lets_the_stiffest_fixture_swing_the_arm(tank_blind_to_delay):
+    settings = {"latency_ticks": 2, "roll_inertia_scale": 5, "wrist_inertia_scale": 0.5}
+    _, speeds = release({"simulation": settings, **IMPERFECT, **STIFFEST}, 10)
+    print(f"elbow at {speeds[-RATE:, 2].max():.1f} rad/s")
+    assert speeds[-RATE:, 2].max() > 10 * AT_REST
+
+
+def test_without_the_cap_a_stiff_fixture_spins_the_roll(monkeypatch, tank_blind_to_delay):
+    case = (0.5, 2, 0.5, {"controller.rotational_stiffness": 2}, 20)
+    assert last_motion(release_the_roll(*case)) < 2.5
+    monkeypatch.setattr(spring, "bearable_shares", lambda *_: None)
+    speeds = release_the_roll(*case)
+    print(f"roll at {speeds[-RATE:, 6].max():.0f} rad/s")
+    assert speeds[-RATE:, 6].max() > 2
+
+
+def test_a_wrist_that_is_always_taken_for_held_spins_up(monkeypatch, tank_blind_to_delay):
     monkeypatch.setattr(GripEstimate, "update", lambda *_: 1.0)
     speeds = release_the_roll(0.5, 2, 0.5, {}, 20)
     print(f"roll at {speeds[-RATE:, 6].max():.0f} rad/s")

@@ -55,6 +55,30 @@ def test_a_limited_force_keeps_its_direction_and_no_motor_saturates(caps):
     assert motor_shares.max() < 1
 
 
+def force_on_the_way_back():
+    """From far beyond where the spring reaches the cap, to where it still does."""
+    rig = Rig(STIFF_HAND | HARSH)
+    rig.switch_on(rig.line())
+    rig.move((0, 6, 0), 0.8)
+    rig.wait(0.5)
+    assert size(rig.force()[-1]) == pytest.approx(3, abs=0.01)
+    start = rig.now
+    rig.move((0, 4, 0), 0.25)
+    return size(rig.force(start)).min()
+
+
+def test_the_damper_still_acts_when_the_spring_is_at_the_cap():
+    assert force_on_the_way_back() < 2.6
+
+
+def test_a_spring_over_the_cap_would_drown_out_the_damper(monkeypatch):
+    def uncapped(self, pull, scale):
+        return self.tank.spring_shares(*pull.potentials)
+
+    monkeypatch.setattr(controller.ControlLaw, "_spring_shares", uncapped)
+    assert force_on_the_way_back() == pytest.approx(3, abs=0.01)
+
+
 def test_without_the_motor_limit_a_motor_saturates(monkeypatch):
     monkeypatch.setattr(safety, "_motor_share", lambda *_: 1.0)
     assert yank(NO_CAPS)[1].max() > 1.5

@@ -2,16 +2,11 @@
 
 import numpy as np
 import pytest
-from rig import STIFF_HAND, Rig, net_work_mj, switch_off_passivation
+from rig import STIFF_HAND, STIFFEST, Rig, net_work_mj, switch_off_passivation
 
 from vftwin.control.passivation import EnergyTank
 
 LIMIT_MJ = 2.0
-STIFFEST = STIFF_HAND | {
-    "operator.wrist_stiffness": 20,
-    "controller.stiffness": 1e12,
-    "controller.rotational_stiffness": 1e12,
-}
 
 
 def work_of(rig, folder):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from rig import RATE, Rig, angle_between, load_of, size
+from rig import RATE, STIFFEST_HAND, Rig, angle_between, load_of, size
 from scipy.spatial.transform import Rotation
 
 from vftwin.backend import Hand
@@ -144,6 +144,36 @@ def test_the_hand_is_the_spring_that_it_is_set_to():
     pose = mtm_of(rig).pose
     np.testing.assert_allclose(pose[:3] - rig.hand_start[:3], (1 / 250, 0, 0), atol=1e-5)
     assert angle_between(pose, rig.hand_start) == pytest.approx(0.02 / 2.0, rel=0.01)
+
+
+@pytest.mark.parametrize(("mass", "inertia"), [(0.1, 0.001), (5, 0.02)])
+@pytest.mark.parametrize(("damping", "wrist_damping"), [(1, 0.005), (200, 0.5)])
+def test_the_stiffest_hand_makes_no_energy(mass, inertia, damping, wrist_damping):
+    """At the schema's bounds and without friction, its damper gets what its spring loses."""
+    hand = {"hand_mass": mass, "hand_damping": damping}
+    hand |= {"wrist_inertia": inertia, "wrist_damping": wrist_damping}
+    rig = Rig(NO_FRICTION | STIFFEST_HAND | {f"operator.{key}": x for key, x in hand.items()})
+    mtm, aim = mtm_of(rig), rig.hand_start.copy()
+    aim[:3] += 1e-3
+    aim[3:] = (Rotation.from_rotvec([0.01] * 3) * Rotation.from_quat(aim[3:])).as_quat()
+
+    def energy():
+        springs = 5000 * size(mtm.pose[:3] - aim[:3]) ** 2 + 20 * angle_between(mtm.pose, aim) ** 2
+        carried = mass * size(mtm.twist[:3]) ** 2 + inertia * size(mtm.twist[3:]) ** 2
+        return kinetic_energy(mtm) + (springs + carried) / 2
+
+    energies, absorbed = [energy()], [0.0]
+    for _ in range(2 * RATE):
+        before = mtm.pose
+        rig.loop.twin.send({"right": np.zeros(6)}, {"right": Hand(aim)})
+        steps = size(mtm.pose[:3] - before[:3]), angle_between(mtm.pose, before)
+        absorbed.append(np.dot((damping, wrist_damping), np.square(steps)) * RATE)
+        energies.append(energy())
+    balance = (energies + np.cumsum(absorbed)) / energies[0]
+    print(f"balance {balance.min():.3f} to {balance.max():.3f}, finally {balance[-1]:.3f}")
+    assert balance[-1] == pytest.approx(1, abs=0.01)
+    # A mode of ω ripples by (ω h / 2)² without drifting, and the fastest is at about 130 rad/s.
+    assert np.ptp(balance) < (130 / RATE / 2) ** 2
 
 
 @pytest.mark.parametrize("latency", [0, 2])

@@ -17,7 +17,7 @@ from vftwin.control.passivation import EnergyTank
 from vftwin.control.ramp import Ramp
 from vftwin.control.safety import check_state, limited
 from vftwin.control.settings import ControllerSettings
-from vftwin.control.spring import GuideSpring, Pair, fuse
+from vftwin.control.spring import GuideSpring, Pair, Pull, fuse
 from vftwin.control.state import ArmState
 from vftwin.control.teleoperation import CommandedTool, hand_to_tool
 from vftwin.control.tension import TensionAid
@@ -115,8 +115,10 @@ class ControlLaw:
         to_tool = hand_to_tool(self._base_rotation, arm.scale, tool)
         mobility = mobility_root(to_tool, arm.mtm_jacobian, arm.mtm_mass_matrix)
         grip = self._grip.update(arm.mtm_twist)
-        pull = fuse([spring.pull(tool, mobility, gain, grip) for spring in self._springs])
-        paid = self.tank.spring_shares(*pull.potentials)
+        pull = fuse(
+            [spring.pull(tool, mobility, arm.scale, gain, grip) for spring in self._springs]
+        )
+        paid = self._spring_shares(pull, arm.scale)
         wanted = np.zeros(6)
         _add_at_the_hand(to_tool, pull.wrench, paid, pull.damping, arm.mtm_twist, wanted)
         wrench = limited(wanted, self._held["right"], arm, self._settings)
@@ -127,6 +129,12 @@ class ControlLaw:
         )
         self.readout = Readout(pull.distance, *stiffness, pull.attractor)
         return wrench
+
+    def _spring_shares(self, pull: Pull, scale: float) -> Pair:
+        """What the tank pays for, up to the cap on force: more would drown out the damper."""
+        of_force, of_torque = self.tank.spring_shares(*pull.potentials)
+        force, most = scale * math.hypot(*pull.wrench.tolist()[:3]), self._settings.max_force
+        return most / force if of_force * force > most else of_force, of_torque
 
     def _tensioning_wrench(self, left: ArmState, right: ArmState) -> Array:
         assisted = any(spring.switched_on for spring in self._springs)

@@ -1,6 +1,9 @@
-"""Whether a hand holds the MTM, judged from its speed alone."""
+"""Whether a hand holds the MTM, judged from its speed, and how much stiffness that allows."""
 
 import math
+from functools import lru_cache
+
+import numpy as np
 
 from vftwin._types import Array
 from vftwin.control.state import PERIOD
@@ -9,6 +12,17 @@ from vftwin.control.state import PERIOD
 _FREE_ANGULAR_SPEED, _FREE_LINEAR_SPEED = 4.0, 0.3
 _RETURN_TIME = 0.5
 _MEMORY = 2.0  # s. If the arm runs off again within this, the return takes twice as long.
+# A free arm at rest seems held, so it too must bear this: N/m in the hand, and N m/rad about the
+# tool's axes. The first and the last are the paper's, at a scale of 1.
+BEARABLE, BEARABLE_ROTATIONAL = 1000.0, (0.8, 0.8, 0.05)
+
+
+@lru_cache(maxsize=1)
+def bearable_shares(nominal: tuple[float, ...], gain: float, scale: float) -> Array | None:
+    """Factors on a stiffness's entries that cap `gain` · K_nom. None if it needs no cap."""
+    bearable = np.array([BEARABLE / scale**2] * 3 + [*BEARABLE_ROTATIONAL])
+    roots = np.sqrt(bearable / np.maximum(np.multiply(nominal, gain), bearable))
+    return np.outer(roots, roots) if roots.min() < 1 else None
 
 
 class GripEstimate:

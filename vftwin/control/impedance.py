@@ -29,8 +29,8 @@ class StiffnessLaw:
         if not settings.variable_stiffness:
             ranges = [_ANY_PRECISION, _ANY_PRECISION]
         low, high = np.repeat(ranges, 3, axis=0).T
-        nominal = [*settings.stiffness, *settings.rotational_stiffness]
-        self._axes = np.array([low, 1 / np.sqrt(high - low), np.sqrt(nominal)])
+        self.nominal = (*settings.stiffness, *settings.rotational_stiffness)
+        self._axes = np.array([low, 1 / np.sqrt(high - low), np.sqrt(self.nominal)])
 
     def __call__(self, precision: Array, share: float = 1.0) -> Array:
         stiffness = np.empty((6, 6))

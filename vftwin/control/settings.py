@@ -19,10 +19,14 @@ _PerAxis = Annotated[
 
 class ControllerSettings(Settings):
     stiffness: _PerAxis = Field(
-        (1000.0, 1000.0, 1000.0), description="Full stiffness along the PSM frame's axes, N/m."
+        (1000.0, 1000.0, 1000.0),
+        description="Full stiffness along the PSM frame's axes, N/m. It is capped at "
+        "1000 N/m in the hand, which is 6250 here at a scale of 0.4.",
     )
     rotational_stiffness: _PerAxis = Field(
-        (0.2, 0.2, 0.05), description="Full stiffness about the tool's axes, N m/rad."
+        (0.2, 0.2, 0.05),
+        description="Full stiffness about the tool's axes, N m/rad. It is capped at "
+        "0.8, 0.8 and 0.05.",
     )
     variable_stiffness: bool = Field(True, description="If false, full stiffness everywhere.")
     precision_range: tuple[NonNegative, Positive] = Field(

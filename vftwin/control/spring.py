@@ -11,6 +11,7 @@ from vftwin._jit import kernel
 from vftwin._ours import is_ours
 from vftwin._types import Array
 from vftwin._vectors import angular, dot, linear, minus, norm
+from vftwin.control.grip import bearable_shares
 from vftwin.control.guide import Guide
 from vftwin.control.guide_checks import checked_attractor
 from vftwin.control.impedance import StiffnessLaw, cosine_fade, freed, modal, pose_error
@@ -75,8 +76,8 @@ class GuideSpring:
         """Switched off, ramped out, and its damping gone too."""
         return not self.switched_on and not (self._stiffest and self._stiffest[0].size > 0)
 
-    def pull(self, tool: Array, mobility: Array, gain: float, grip: float) -> Pull:
-        """Takes the `mobility_root`, a factor on the stiffness, and the `GripEstimate.level`."""
+    def pull(self, tool: Array, mobility: Array, scale: float, gain: float, grip: float) -> Pull:
+        """Takes the `mobility_root`, the motion's scale, a factor on K, and the grip's level."""
         settings = self._settings
         self._tick += 1
         target, precision, free, distance = self._attractor(tool)
@@ -93,7 +94,11 @@ class GuideSpring:
         if not held.size:
             return Pull(wrench, damping, *_NO_SPRING, distance, precision, level, 0.0, target)
         modes = (mobility, settings.max_mode_frequency, settings.damping_ratio, grip)
-        spring = _impedance(tool, target, free, stiffness, held.stiffness, *modes, wrench, damping)
+        shares = bearable_shares(self._law.nominal, gain, scale)
+        bearable = stiffness if shares is None else stiffness * shares
+        spring = _impedance(
+            tool, target, free, stiffness, bearable, held.stiffness, *modes, wrench, damping
+        )
         return Pull(wrench, damping, *spring, distance, precision, level, held.weight, target)
 
     def _attractor(self, tool: Array) -> _Complete:
@@ -173,6 +178,7 @@ def _impedance(
     target: Array,
     free: Array,
     stiffness: Array,
+    bearable: Array,
     damped_stiffness: Array,
     mobility: Array,
     fastest: float,
@@ -184,14 +190,16 @@ def _impedance(
     """Fills the first two fields of a `Pull`, and returns the next three."""
     error, requested = pose_error(tool, target), freed(stiffness, free)
     root = modal(freed(damped_stiffness, free), mobility, fastest, 0.5)
-    # A hand gets back what the clip took. The damper stays the one that suits the bare wrist.
+    # A hand gets back what the clip takes from `bearable`. The damper stays the bare wrist's.
     roots = (1.0, math.sqrt(min(_FULLY_STIFF_ANGLE / max(norm(angular(error)), 1e-12), 1.0)))
-    gets_all_back = grip * roots[1] == 1.0
-    softened = requested if gets_all_back else modal(requested, mobility, fastest, 1.0)
+    softened = in_hand = clipped = requested
+    if grip * roots[1] < 1 or bearable is not stiffness:
+        softened, in_hand = modal(requested, mobility, fastest, 1.0), freed(bearable, free)
+        clipped = modal(in_hand, mobility, fastest, 1.0)
     for row in range(6):
         for column in range(6):
             share = grip * roots[row // 3] * roots[column // 3]
-            softened[row, column] += share * (requested[row, column] - softened[row, column])
+            softened[row, column] += share * (in_hand[row, column] - clipped[row, column])
             damping[row, column] = 2 * damping_ratio * root[row, column]
         wrench[row] = dot(softened[row], error)
     # Coupling can make one half of the energy negative.

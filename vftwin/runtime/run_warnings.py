@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from vftwin._polylines import distances_to
+from vftwin.control.grip import BEARABLE, BEARABLE_ROTATIONAL
 from vftwin.control.state import RATE
 from vftwin.runtime.loop import ControlLoop
 from vftwin.scenario.loading import load_scenario
@@ -43,9 +44,11 @@ def _softened(loop: ControlLoop, summary: Mapping[str, Any]) -> str | None:
                 f"{requested[soft].mean():.3g} was requested."
             )
     cause = (
-        "The controller softens a spring to stay passive and within its caps, and while the wrist "
-        "seems free. Most often the energy tank (right_ledger in the trace) was low: entering the "
-        "fixture or straying from it drains the tank, and only damped motion refills it."
+        f"The controller caps the stiffness at {BEARABLE:g} N/m in the hand and "
+        f"{BEARABLE_ROTATIONAL} N m/rad. It softens a spring further to stay passive and within "
+        "its caps on force, and while the wrist seems free. Most often the energy tank "
+        "(right_ledger in the trace) was low: entering the fixture or straying from it drains the "
+        "tank, and only damped motion refills it."
     )
     return " ".join([*sentences, cause]) if sentences else None
 
