@@ -146,6 +146,21 @@ def test_the_hand_is_the_spring_that_it_is_set_to():
     assert angle_between(pose, rig.hand_start) == pytest.approx(0.02 / 2.0, rel=0.01)
 
 
+@pytest.mark.parametrize("physics_rate", [200, 800])
+def test_the_reported_hand_force_is_what_accelerates_the_hand_and_the_arm(physics_rate):
+    """Newton's law over each tick, by joint, with the hand's own inertia riding on the arm."""
+    rig = Rig(NO_FRICTION | {"simulation.physics_rate": physics_rate})
+    mtm, person, aim = mtm_of(rig), rig.loop.scenario.operator, rig.hand_start.copy()
+    aim[:3] += 1e-3
+    carried = np.repeat([person.hand_mass, person.wrist_inertia], 3)
+    for _ in range(20):
+        before = mtm.joints.speeds
+        rig.loop.twin.send({"right": np.zeros(6)}, {"right": Hand(aim)})
+        inertia = mtm.mass_matrix + mtm.jacobian.T * carried @ mtm.jacobian
+        needed = inertia @ (mtm.joints.speeds - before) * RATE
+        np.testing.assert_allclose(mtm.jacobian.T @ mtm.hand_wrench, needed, atol=3e-4)
+
+
 @pytest.mark.parametrize(("mass", "inertia"), [(0.1, 0.001), (5, 0.02)])
 @pytest.mark.parametrize(("damping", "wrist_damping"), [(1, 0.005), (200, 0.5)])
 def test_the_stiffest_hand_makes_no_energy(mass, inertia, damping, wrist_damping):

@@ -35,6 +35,9 @@ _HELD = np.dtype(
         ("stiffness", float, 2),  # Of the hand: linear, then angular.
         ("damping", float, 2),
         ("hand_mass", float),
+        ("twist", float, 6),  # At the start of the tick.
+        ("grip_sum", float, 6),  # What the hand has exerted over the tick's steps, in base axes.
+        ("steps", float),
     ]
 )
 Held: TypeAlias = NDArray[np.void]
@@ -47,6 +50,8 @@ class SimulatedMtm:
         joints: Their true state.
         pose, twist, jacobian, mass_matrix, spare_torque: The nominal model's at the last `sense`,
             in the display frame.
+        hand_wrench: The mean of what the hand's spring and damper exerted over the last tick, in
+            display axes.
     """
 
     def __init__(self, world: World, side: str, scenario: Scenario) -> None:
@@ -67,19 +72,13 @@ class SimulatedMtm:
         world.changeConstraint(gear, gearRatio=1, maxForce=self._links["coulomb"][_ELBOW])
 
     @property
-    def hand_wrench(self) -> Array:
-        """What the hand's spring and damper exert, in display axes."""
-        return rotate_both(self.base[3:], self._grip)
-
-    @property
     def hand_force(self) -> float:
-        return math.hypot(*self._grip.tolist()[:3])
+        return math.hypot(*self.hand_wrench.tolist()[:3])
 
     def reset(self, joints: Array) -> None:
         self.joints.place(joints)
         self._held = np.zeros(1, _HELD)
         self._wrench, self._aim = self._held["wrench"][0], np.empty(7)
-        self._grip = np.zeros(6)  # What the hand exerted in the last step, in the base's axes.
         self._set_holding(False)
         self.unlock()
         self.sense()
@@ -87,7 +86,7 @@ class SimulatedMtm:
 
     def sense(self) -> None:
         filled = self.twist, self.spare_torque = np.empty(6), np.empty(len(_JOINTS))
-        self.pose, self.jacobian, self.mass_matrix = _sense(
+        self.pose, self.jacobian, self.mass_matrix, self.hand_wrench = _sense(
             self.model.links, self.base, self.joints.state, self._held, *filled
         )
 
@@ -110,7 +109,7 @@ class SimulatedMtm:
 
     def drive(self) -> None:
         state, torque = self.joints.state, self._torque
-        _joint_torques(self._links, self.base, self._held, self._aim, state, self._grip, torque)
+        _joint_torques(self._links, self.base, self._held, self._aim, state, torque)
         self.joints.apply(torque)
 
     def lock(self) -> None:
@@ -171,13 +170,20 @@ class SimulatedMtm:
 @kernel
 def _sense(
     links: Links, base: Array, state: Array, held: Held, twist: Array, spare_torque: Array
-) -> tuple[Array, Array, Array]:
+) -> tuple[Array, Array, Array, Array]:
     pose, jacobian, mass_matrix, load = mtm_terms(links, state[POSITION], base)
+    now = held[0]
+    grip = rotate_both(orientation(base), now["grip_sum"])
     for k in range(6):
         twist[k] = dot(jacobian[k], state[SPEED])
+        # This part of the damper's force acted through the inertia that `_set_holding` adds.
+        implicit = now["damping"][k // 3] * (twist[k] - now["twist"][k]) / 2
+        grip[k] = (grip[k] - implicit) / max(now["steps"], 1.0)
+        now["twist"][k], now["grip_sum"][k] = twist[k], 0.0
+    now["steps"] = 0.0
     for i in range(len(links)):
-        held[0]["load"][i], spare_torque[i] = load[i], links[i]["effort"] - abs(load[i])
-    return pose, jacobian, mass_matrix
+        now["load"][i], spare_torque[i] = load[i], links[i]["effort"] - abs(load[i])
+    return pose, jacobian, mass_matrix, grip
 
 
 @kernel
@@ -212,19 +218,21 @@ def _hold_platform_torque(
 
 @kernel
 def _joint_torques(
-    links: Links, base: Array, held: Held, aim: Array, state: Array, grip: Array, torque: Array
+    links: Links, base: Array, held: Held, aim: Array, state: Array, torque: Array
 ) -> None:
-    """Fills `grip`, and `torque` with all that Bullet does not add: motors, viscous drag, hand."""
+    """Fills `torque` with all that Bullet does not add: motors, viscous drag, hand."""
     now, speeds = held[0], state[SPEED]
     poses = link_poses(links, state[MIDSTEP])
     twists = joint_twists(links, poses, linear(poses[-1]))
     to_base = conjugate(orientation(base))
     stretch = rotate_both(to_base, displacement(compose(base, poses[-1]), aim))
-    wrench = np.empty(6)
+    wrench, grip = np.empty(6), np.empty(6)
     for k in range(6):
         wrench[k], now["undelivered"][k] = now["wrench"][k] - now["undelivered"][k], 0.0
         speed = dot(twists[:, k], speeds)
         grip[k] = now["stiffness"][k // 3] * stretch[k] - now["damping"][k // 3] * speed
+        now["grip_sum"][k] += grip[k]
+    now["steps"] += 1
 
     weight, commanded = gravity_torque(links, poses, twists), rotate_both(to_base, wrench)
     for i in range(len(links)):
