@@ -8,7 +8,6 @@ from vftwin.control.state import PERIOD, ArmState
 from vftwin.fixtures import Fixture
 from vftwin.scenario.schema import Scenario
 from vftwin.sim.bullet import World
-from vftwin.sim.mtm import SimulatedMtm
 from vftwin.sim.psm import SimulatedPsm
 from vftwin.task.layer import Layer
 from vftwin.task.material import material_of
@@ -27,12 +26,8 @@ def _tick_a_controller(scenario: Scenario) -> None:
         controller.step({"right": arm})
 
 
-def _drive_the_arms(scenario: Scenario) -> None:
-    world = World(PERIOD)
-    SimulatedPsm(world, "right", scenario.simulation.psm_lag).drive()
-    mtm = SimulatedMtm(world, "right", scenario)
-    mtm.reset(mtm.model.working_posture)
-    mtm.drive()
+def _drive_a_psm(scenario: Scenario) -> None:
+    SimulatedPsm(World(PERIOD), "right", scenario.simulation.psm_lag).drive()
 
 
 def _touch_the_tissue(scenario: Scenario) -> None:
@@ -43,5 +38,5 @@ def _touch_the_tissue(scenario: Scenario) -> None:
 
 
 if __name__ == "__main__":
-    for step in (_tick_a_controller, _drive_the_arms, _touch_the_tissue):
+    for step in (_tick_a_controller, _drive_a_psm, _touch_the_tissue):
         step(Scenario())
