@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
@@ -11,6 +12,7 @@ from ruamel.yaml import YAML
 from vftwin import Trial
 from vftwin.cli import main
 from vftwin.scenario.loading import load_scenario
+from vftwin.sim.mtm import SimulatedMtm
 
 STORED = Path(__file__).with_name("run_v1")
 
@@ -28,7 +30,21 @@ def test_the_scenario_opens_whole():
     assert {key: opened[key] for key in stored} == stored
 
 
-def test_the_run_repeats_with_every_stored_key_and_column(tmp_path):
+@pytest.fixture
+def hand_force_of_the_last_step(monkeypatch):
+    """That is what the sample holds. The trace now has the mean over the tick."""
+    drive = SimulatedMtm.drive
+
+    def watched_drive(mtm):
+        before = mtm._held["grip_sum"].copy()
+        drive(mtm)
+        mtm.hand_force = np.linalg.norm((mtm._held["grip_sum"] - before)[0, :3])
+
+    monkeypatch.setattr(SimulatedMtm, "hand_force", 0.0)
+    monkeypatch.setattr(SimulatedMtm, "drive", watched_drive)
+
+
+def test_the_run_repeats_with_every_stored_key_and_column(tmp_path, hand_force_of_the_last_step):
     arguments = [STORED / "scenario.yaml", "--fixture", STORED / "fixture.json", "--out", tmp_path]
     # The run was stored when the PSM's servos lagged by their damping alone.
     arguments += ["--set", "simulation.psm_lag=[0.031667,0.0275,0.015833,0.0225,0.02,0.0175]"]

@@ -118,10 +118,10 @@ def test_the_helper_compiles_the_very_signatures_that_a_run_calls():
     script = """
 import runpy, vftwin
 from vftwin.control import impedance, path_guide, safety, spring
-from vftwin.sim import mtm, psm
+from vftwin.sim import psm
 from vftwin.task import layer, phantom
 kernels = [spring._impedance, impedance.mobility_root, path_guide._sample, safety._inspect]
-kernels += [mtm._joint_torques, psm._joint_torques, layer._drag, phantom._locate]
+kernels += [psm._joint_torques, layer._drag, phantom._locate]
 runpy.run_module("vftwin.runtime.last_kernels", run_name="__main__")
 before = [list(kernel.signatures) for kernel in kernels]
 vftwin.run("skin", overrides={"time_limit": 8, "tool.start_height_mm": 1})
