@@ -77,8 +77,7 @@ def test_the_controller_has_no_clock_files_or_physics():
     used = {
         n.split(".")[0] for path in (PACKAGE / "control").glob("*.py") for n in imports_of(path)
     }
-    standard = {"abc", "collections", "functools", "math", "typing"}
-    assert used <= standard | {"numpy", "pydantic", "scipy", "vftwin"}
+    assert used <= {"abc", "collections", "math", "numpy", "pydantic", "scipy", "typing", "vftwin"}
 
 
 def test_no_operator_can_see_a_fixture():

@@ -167,7 +167,7 @@ def test_a_tank_blind_to_delay_lets_the_stiffest_fixture_swing_the_arm(tank_blin
 def test_without_the_cap_a_stiff_fixture_spins_the_roll(monkeypatch, tank_blind_to_delay):
     case = (0.5, 2, 0.5, {"controller.rotational_stiffness": 2}, 20)
     assert last_motion(release_the_roll(*case)) < 2.5
-    monkeypatch.setattr(spring, "bearable_shares", lambda *_: None)
+    monkeypatch.setattr(spring, "bearable_part", lambda stiffness, *_: stiffness)
     speeds = release_the_roll(*case)
     print(f"roll at {speeds[-RATE:, 6].max():.0f} rad/s")
     assert speeds[-RATE:, 6].max() > 2

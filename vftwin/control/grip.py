@@ -1,7 +1,6 @@
 """Whether a hand holds the MTM, judged from its speed, and how much stiffness that allows."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
@@ -17,12 +16,14 @@ _MEMORY = 2.0  # s. If the arm runs off again within this, the return takes twic
 BEARABLE, BEARABLE_ROTATIONAL = 1000.0, (0.8, 0.8, 0.05)
 
 
-@lru_cache(maxsize=1)
-def bearable_shares(nominal: tuple[float, ...], gain: float, scale: float) -> Array | None:
-    """Factors on a stiffness's entries that cap `gain` · K_nom. None if it needs no cap."""
-    bearable = np.array([BEARABLE / scale**2] * 3 + [*BEARABLE_ROTATIONAL])
-    roots = np.sqrt(bearable / np.maximum(np.multiply(nominal, gain), bearable))
-    return np.outer(roots, roots) if roots.min() < 1 else None
+def bearable_part(stiffness: Array, nominal: tuple[float, ...], gain: float, scale: float) -> Array:
+    """`stiffness` as it would be with `gain` · K_nom capped. The same array if no cap applies."""
+    most = (BEARABLE / scale**2,) * 3 + BEARABLE_ROTATIONAL
+    for asked, cap in zip(nominal, most, strict=True):
+        if asked * gain > cap:
+            roots = np.sqrt(most / np.maximum(np.multiply(nominal, gain), most))
+            return stiffness * np.outer(roots, roots)
+    return stiffness
 
 
 class GripEstimate:

@@ -11,7 +11,7 @@ from vftwin._jit import kernel
 from vftwin._ours import is_ours
 from vftwin._types import Array
 from vftwin._vectors import angular, dot, linear, minus, norm
-from vftwin.control.grip import bearable_shares
+from vftwin.control.grip import bearable_part
 from vftwin.control.guide import Guide
 from vftwin.control.guide_checks import checked_attractor
 from vftwin.control.impedance import StiffnessLaw, cosine_fade, freed, modal, pose_error
@@ -94,8 +94,7 @@ class GuideSpring:
         if not held.size:
             return Pull(wrench, damping, *_NO_SPRING, distance, precision, level, 0.0, target)
         modes = (mobility, settings.max_mode_frequency, settings.damping_ratio, grip)
-        shares = bearable_shares(self._law.nominal, gain, scale)
-        bearable = stiffness if shares is None else stiffness * shares
+        bearable = bearable_part(stiffness, self._law.nominal, gain, scale)
         spring = _impedance(
             tool, target, free, stiffness, bearable, held.stiffness, *modes, wrench, damping
         )
@@ -192,10 +191,11 @@ def _impedance(
     root = modal(freed(damped_stiffness, free), mobility, fastest, 0.5)
     # A hand gets back what the clip takes from `bearable`. The damper stays the bare wrist's.
     roots = (1.0, math.sqrt(min(_FULLY_STIFF_ANGLE / max(norm(angular(error)), 1e-12), 1.0)))
-    softened = in_hand = clipped = requested
-    if grip * roots[1] < 1 or bearable is not stiffness:
-        softened, in_hand = modal(requested, mobility, fastest, 1.0), freed(bearable, free)
-        clipped = modal(in_hand, mobility, fastest, 1.0)
+    is_capped = bearable is not stiffness
+    gets_all_back = grip * roots[1] == 1.0 and not is_capped
+    softened = requested if gets_all_back else modal(requested, mobility, fastest, 1.0)
+    in_hand = freed(bearable, free) if is_capped else requested
+    clipped = modal(in_hand, mobility, fastest, 1.0) if is_capped else softened
     for row in range(6):
         for column in range(6):
             share = grip * roots[row // 3] * roots[column // 3]
