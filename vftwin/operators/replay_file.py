@@ -34,8 +34,12 @@ _SHUT = math.radians(1)
 _MTM_NAMES = {"right": r"mtmr|right_mtm", "left": r"mtml|left_mtm"}
 
 
-def read_replay(path: PathLike) -> ReplayOperator:
-    """`docs/files.md` describes the files."""
+def read_replay(path: PathLike, topic: str | None = None) -> ReplayOperator:
+    """`docs/files.md` describes the files.
+
+    Args:
+        topic: The topic, arm or sheet that moves the right hand, if that is not the MTMR.
+    """
     if not isinstance(path, str | os.PathLike):
         raise InputError(
             f"replay: expected a file's or a folder's name, found {type(path).__name__}; "
@@ -43,7 +47,7 @@ def read_replay(path: PathLike) -> ReplayOperator:
         )
     if Path(path, "trace.csv").is_file():
         path = Path(path, "trace.csv")
-    return _from_bag(path) if is_bag(path) else _from_table(path)
+    return _from_bag(path, topic) if is_bag(path) else _from_table(path, topic)
 
 
 def opening_of(jaw: ArrayLike) -> Array:
@@ -51,16 +55,16 @@ def opening_of(jaw: ArrayLike) -> Array:
     return np.where(np.less(jaw, _SHUT), 0.0, 0.2 + 0.8 * np.divide(jaw, jaws().opening))
 
 
-def _from_table(path: PathLike) -> ReplayOperator:
-    whole = read_pose_table(path, None, MAX_ROWS, MAX_BYTES)
+def _from_table(path: PathLike, wanted: str | None) -> ReplayOperator:
+    whole = read_pose_table(path, wanted, MAX_ROWS, MAX_BYTES)
     hands = {}
     for side, pattern in _MTM_NAMES.items():
-        if found := re.search(pattern, " ".join(whole.plain_names)):
+        if not wanted and (found := re.search(pattern, " ".join(whole.plain_names))):
             hands[side] = _hand_of(one_arm(whole, found[0]), side, is_absolute=True)
     table = whole
     if not hands:
         is_mtm = re.search(r"(^| )mtm_", " ".join(whole.plain_names))
-        table = one_arm(whole, "mtm" if is_mtm else None)
+        table = one_arm(whole, wanted or ("mtm" if is_mtm else None))
         hands["right"] = _hand_of(table, "right", is_absolute=bool(is_mtm))
     clutch = None
     if name := next((n for n in table.names if re.search(r"clutch|right_following", n)), None):
@@ -150,9 +154,15 @@ def _unwrapped(turns: Array) -> Array:
     return turns
 
 
-def _from_bag(path: PathLike) -> ReplayOperator:
+def _from_bag(path: PathLike, wanted: str | None) -> ReplayOperator:
     from vftwin.recordings.bag import open_bag
-    from vftwin.recordings.topics import POSES, read_joint_states, read_pose_topic, read_series
+    from vftwin.recordings.topics import (
+        POSES,
+        choose_pose_topic,
+        read_joint_states,
+        read_pose_topic,
+        read_series,
+    )
 
     with open_bag(path) as bag:
 
@@ -162,7 +172,9 @@ def _from_bag(path: PathLike) -> ReplayOperator:
 
         arms = {side: topic(rf"({name})/measured_cp$") for side, name in _MTM_NAMES.items()}
         poses = [name for name, each in bag.topics.items() if each.kind in POSES]
-        if not arms["right"]:
+        if wanted is not None:
+            arms = {"right": choose_pose_topic(bag, wanted)}
+        elif not arms["right"]:
             if not (arms["left"] or len(poses) == 1):
                 raise InputError(
                     f"{path}: no topic MTMR/measured_cp to replay; its pose topics are "
