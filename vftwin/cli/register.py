@@ -9,7 +9,7 @@ import click
 
 from vftwin._errors import InputError
 from vftwin._files.notes import collected
-from vftwin._files.writing import is_same_file
+from vftwin._files.outputs import check_outputs
 
 if TYPE_CHECKING:
     from vftwin.fixtures import Fixture, Registration, ViaPoints
@@ -42,9 +42,8 @@ def command(
     FIXTURE is a fixture file, or a file of via points. A.csv and B.csv each have the columns x,y,z
     of three or more landmarks, in the same order or with a column label.
     """
-    for path in (fixture_file, source, target):
-        if is_same_file(path, out):
-            raise InputError(f"--out {out} would overwrite the input {path}; choose another name")
+    inputs = {f"the input {path}": path for path in (fixture_file, source, target)}
+    check_outputs({"--out": out}, inputs)
 
     from vftwin.fixtures import Fixture, ViaPoints, fit_fixture, register
     from vftwin.fixtures._fixture import is_fixture_file
