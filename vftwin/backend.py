@@ -59,6 +59,8 @@ class Backend(ABC):
         has_person: Whether a person holds the MTM. Simulated hands are then refused.
         base_rotation: From display axes to the PSM's frame, `xyzw`, as the device's own
             teleoperation turns the hand's motion. If None, the scenario says.
+        link_delay: The delay from the MTM's pose to its motors, in s, as far as the backend knows
+            it. It is read at every tick, so it may follow a measurement.
         teaching: Set by the loop before `reset`: whether the run records via points.
     """
 
@@ -67,6 +69,7 @@ class Backend(ABC):
     max_force: float = 2.0
     has_person: bool = True
     base_rotation: Array | None = None
+    link_delay: float = 0.0
     teaching: bool = False
 
     def __init__(self, scenario: Any) -> None:
