@@ -1,6 +1,8 @@
 """Nothing that is wrong with the cache stops a run."""
 
+import ast
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -8,8 +10,13 @@ from pathlib import Path
 import pytest
 
 import vftwin
+from vftwin._jit import NUMBA_IS_KNOWN
 
 SCRIPT = "from vftwin._vectors import norm; assert norm((3.0, 4.0, 0.0)) == 5"
+UNKNOWN_NUMBA = "import numba; numba.__version__ = '0.999.0';"
+
+with_any_numba = pytest.mark.parametrize("numba", ["", UNKNOWN_NUMBA], ids=["installed", "unknown"])
+with_known_numba = pytest.mark.skipif(not NUMBA_IS_KNOWN, reason="needs Numba's private parts")
 
 
 def run(cache, prelude=""):
@@ -19,41 +26,147 @@ def run(cache, prelude=""):
     return sorted(Path(cache).rglob("*.nb?")) if Path(cache).is_dir() else []
 
 
-def test_damaged_files_are_compiled_again_and_old_ones_removed(tmp_path):
+def zero_4_kb(file):
+    """From a little way into the machine code, so that the file still unpickles."""
+    content = bytearray(file.read_bytes())
+    start = content.find(b"\x7fELF") + 100
+    content[start : start + 4096] = bytes(len(content[start : start + 4096]))
+    file.write_bytes(content)
+
+
+def flip_a_bit(file):
+    content = bytearray(file.read_bytes())
+    content[len(content) // 2] ^= 1
+    file.write_bytes(content)
+
+
+def swap_in_another_kernel(file):
+    [other] = [path for path in file.parents[1].rglob("*.nbc") if b"intact" in path.read_bytes()]
+    shutil.copyfile(other, file)
+
+
+def make_a_directory(file):
+    file.unlink()
+    (file / "inside").mkdir(parents=True)
+
+
+def make_unreadable(file):
+    file.unlink()
+    file.symlink_to(file.name)  # Permissions would not stop root.
+
+
+def make_a_pipe(file):
+    file.unlink()
+    os.mkfifo(file)
+
+
+def make_its_folder_a_file(file):
+    shutil.rmtree(file.parent)
+    file.parent.write_text("no folder")
+
+
+DAMAGE = {
+    "swapped": swap_in_another_kernel,
+    "zeroed": zero_4_kb,
+    "flipped": flip_a_bit,
+    "truncated": lambda file: file.write_bytes(file.read_bytes()[:-1]),
+    "emptied": lambda file: file.write_bytes(b""),
+    "removed": Path.unlink,
+    "directory": make_a_directory,
+    "unreadable": make_unreadable,
+    "pipe": make_a_pipe,
+    "folder": make_its_folder_a_file,
+}
+
+
+@with_any_numba
+def test_each_damaged_kernel_and_no_other_is_compiled_again_once(numba, tmp_path):
+    cache, scratch = tmp_path / "cache", tmp_path / "scratch"
+    scratch.mkdir()
+    names = [*DAMAGE, "intact"]
+    for gain, name in enumerate(names):
+        source = f"from vftwin._jit import kernel\n@kernel\ndef {name}_gain(x): return {gain} * x"
+        (tmp_path / f"is_{name}.py").write_text(source)
+
+    def expect_to_compile(missing):
+        script = f"""
+import sys, tempfile
+sys.path.append({str(tmp_path)!r})
+tempfile.tempdir = {str(scratch)!r}
+for gain, name in enumerate({names}):
+    kernel = getattr(__import__("is_" + name), name + "_gain")
+    assert kernel(2.0) == 2 * gain, name
+    assert bool(kernel.stats.cache_misses) == (name in {missing}), name
+"""
+        return run(cache, numba + script)
+
+    files = expect_to_compile(names)
+    assert {path for path in cache.rglob("*") if path.is_file()} == set(files), "an unchecked file"
+    homes = {n: file for n in DAMAGE for file in files if f"{n}_gain".encode() in file.read_bytes()}
+    for name, damage in DAMAGE.items():
+        damage(homes[name])
+    expect_to_compile(list(DAMAGE))
+    assert expect_to_compile([]) == files
+    assert not list(scratch.iterdir())
+
+
+@pytest.mark.slow
+@with_any_numba
+def test_the_doctor_survives_4_kb_of_zeros_in_every_kernel(numba, tmp_path):
+    doctor = numba + "from vftwin.cli import main; main(['doctor'], standalone_mode=False);"
+    files = run(tmp_path, doctor)
+    assert len(files) > 10
+    for file in files:
+        zero_4_kb(file)
+    run(tmp_path, doctor)
+
+
+def test_nothing_private_is_imported_from_an_unknown_numba(tmp_path):
+    package, users = Path(vftwin.__file__).parent, set()
+    for path in package.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            is_a_use = isinstance(node, ast.Import | ast.ImportFrom | ast.Attribute)
+            if is_a_use and "numba.core" in ast.unparse(node):
+                users.add(path.relative_to(package).as_posix())
+    assert users == {"_jit/known_numba.py"}
+    forbid = "import sys; sys.modules['vftwin._jit.known_numba'] = None;"
+    assert run(tmp_path, UNKNOWN_NUMBA + forbid + "import vftwin.runtime.precompile;")
+
+
+def test_code_that_has_long_been_unused_is_removed(tmp_path):
     (old := tmp_path / "vftwin" / ("a" * 16)).mkdir(parents=True)
     os.utime(old, (0, 0))
-    files = run(tmp_path)
-    assert files
+    assert run(tmp_path)
     assert not old.exists()
-    for suffix in (".nbc", ".nbi"):
-        for file in files:
-            if file.suffix == suffix:
-                file.write_bytes(file.read_bytes()[:20])
-        assert all(file.stat().st_size > 20 for file in run(tmp_path))
 
 
-def test_a_full_disk_or_a_folder_that_cannot_be_made_means_no_cache(tmp_path):
+@with_any_numba
+def test_a_full_disk_or_a_folder_that_cannot_be_made_means_no_cache(numba, tmp_path):
     full = "import resource, signal; signal.signal(signal.SIGXFSZ, signal.SIG_IGN);"
     full += "resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10));"
-    assert run(tmp_path / "full", full) == []
+    assert run(tmp_path / "full", numba + full) == []
     (tmp_path / "file").touch()
-    run(tmp_path / "file")
+    run(tmp_path / "file", numba)
     assert not list(Path(vftwin.__file__).parent.rglob("*.nb?"))
 
 
-def test_two_processes_that_compile_at_once_cannot_swap_their_code(tmp_path):
+@with_any_numba
+def test_two_processes_that_compile_at_once_cannot_swap_their_code(numba, tmp_path):
     """As if the other had begun with the same empty cache, and had saved its code last."""
     ours, theirs = tmp_path / "ours", tmp_path / "theirs"
-    run(ours)
+    run(ours, numba)
     other_signature = "from vftwin._vectors import norm; norm((1.0, 2.0)); raise SystemExit;"
-    for file in run(theirs, other_signature):
+    for file in run(theirs, numba + other_signature):
         if file.suffix == ".nbc":
             (ours / file.relative_to(theirs)).write_bytes(file.read_bytes())
-    run(ours)
+    run(ours, numba)
 
 
 @pytest.mark.parametrize("expression", ["GAIN", "gain()"])
-def test_a_change_in_an_imported_constant_or_kernel_reaches_cached_code(tmp_path, expression):
+@with_any_numba
+def test_a_change_in_an_imported_constant_or_kernel_reaches_cached_code(
+    numba, tmp_path, expression
+):
     start = "from vftwin._jit import kernel\n"
     user = f"from used import {expression.strip('()')}\n@kernel\ndef f(): return {expression}"
     (tmp_path / "user.py").write_text(start + user)
@@ -61,9 +174,10 @@ def test_a_change_in_an_imported_constant_or_kernel_reaches_cached_code(tmp_path
         used = f"GAIN = {gain}\n@kernel\ndef gain(): return GAIN"
         (tmp_path / "used.py").write_text(start + used)
         check = f"import sys; sys.path.append({str(tmp_path)!r}); import user;"
-        assert run(tmp_path / "cache", check + f"assert user.f() == {gain};")
+        assert run(tmp_path / "cache", numba + check + f"assert user.f() == {gain};")
 
 
+@with_known_numba
 def test_ctrl_c_within_a_callback_from_c_stops_the_compilation(tmp_path):
     script = """
 import ctypes, signal
@@ -90,6 +204,7 @@ except KeyboardInterrupt:
     assert (done.stdout, done.stderr) == ("interrupted (1.0, 2.0, 3.0)\n", "")
 
 
+@with_known_numba
 def test_only_a_first_run_starts_a_helper_and_it_ends_with_the_run(tmp_path):
     start = (
         "import os; os.sched_getaffinity = lambda _: {0, 1};"

@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 
 from vftwin._cores import available_cores
-from vftwin._jit_cache import awaits_caching
+from vftwin._jit import awaits_caching
 from vftwin.control.impedance import mobility_root
 
 _helpers: list[subprocess.Popen[bytes]] = []
