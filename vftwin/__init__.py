@@ -1,5 +1,15 @@
 """Virtual fixtures from a few poses, on a digital twin of the da Vinci Research Kit."""
 
+try:
+    from vftwin._ctrl_c import guard_the_command
+
+    guard_the_command()
+except KeyboardInterrupt:  # It came before the guard was up.
+    from vftwin._ctrl_c import guard_the_command
+
+    guard_the_command()
+    raise
+
 import warnings
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

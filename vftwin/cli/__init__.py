@@ -6,11 +6,14 @@ runs.
 
 import io
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from pkgutil import iter_modules
 
 import click
 
+from vftwin._ctrl_c import exit_interrupted
 from vftwin._errors import HardwareFault, VftwinError, is_interrupt
 from vftwin._files.notes import sent_to
 from vftwin._spelling import as_flags
@@ -18,7 +21,17 @@ from vftwin._version import VERSION
 
 _BAD_INPUT = 2
 _HARDWARE_FAULT = 3
-_INTERRUPTED = 130
+
+
+@contextmanager
+def _ending_on_ctrl_c() -> Iterator[None]:
+    """Click would make it a failure, with the status 1."""
+    try:
+        yield
+    except (KeyboardInterrupt, SystemError) as error:
+        if not is_interrupt(error):
+            raise
+        exit_interrupted()
 
 
 class _Commands(click.Group):
@@ -30,6 +43,11 @@ class _Commands(click.Group):
             return None
         return import_module(f"{__name__}.{cmd_name}").command
 
+    @_ending_on_ctrl_c()
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, args)  # For --help, this imports every command.
+
+    @_ending_on_ctrl_c()
     def invoke(self, ctx: click.Context) -> None:
         if isinstance(sys.stdout, io.TextIOWrapper):  # One without "°" still gets its figures.
             sys.stdout.reconfigure(errors="replace")
@@ -39,11 +57,6 @@ class _Commands(click.Group):
         except VftwinError as error:
             click.echo(f"Error: {error}", err=True)
             sys.exit(_HARDWARE_FAULT if isinstance(error, HardwareFault) else _BAD_INPUT)
-        except (KeyboardInterrupt, SystemError) as error:
-            if not is_interrupt(error):
-                raise
-            click.echo("Interrupted.", err=True)
-            sys.exit(_INTERRUPTED)
 
 
 @click.group("vftwin", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
