@@ -2,7 +2,6 @@
 
 import json
 import platform
-import re
 from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module, metadata
 from tempfile import TemporaryDirectory
@@ -74,21 +73,44 @@ def _installation(source: str, assignments: Sequence[str]) -> Iterator["Diagnost
 
     python = f"Python {platform.python_version()} on {platform.system()} {platform.machine()}"
     yield Diagnostic("ok", "vftwin", f"{VERSION}, {python}")
-    for requirement in metadata.requires("vftwin") or ():
-        if "extra ==" not in requirement:
-            name = re.split(r"[^\w.-]", requirement)[0]
-            try:
-                yield Diagnostic("ok", name, metadata.version(name))
-            except metadata.PackageNotFoundError:
-                yield Diagnostic("failure", name, "not installed", f"pip install '{requirement}'")
+    yield from _dependencies()
     scenario = _scenario(source, assignments)
     yield _attempt("imports", _import_all)
+    yield _attempt("compiler", _compiler)
     yield _attempt("twin", lambda: _short_run(scenario))
     try:
         require_ros()
         yield Diagnostic("ok", "ROS 2", "found; `vftwin doctor --backend hw` checks the robot")
     except MissingDependency:
         yield Diagnostic("ok", "ROS 2", "not found; only --backend hw and `vftwin emulate` need it")
+
+
+def _dependencies() -> Iterator["Diagnostic"]:
+    """Those that this Python on this system needs, without any extra."""
+    from packaging.requirements import Requirement
+    from vftwin_hw.readiness import Diagnostic
+
+    for needed in map(Requirement, metadata.requires("vftwin") or ()):
+        if needed.marker and not needed.marker.evaluate({"extra": ""}):
+            continue
+        remedy = f"pip install '{needed.name}{needed.specifier}'"
+        try:
+            version = metadata.version(needed.name)
+        except metadata.PackageNotFoundError:
+            yield Diagnostic("failure", needed.name, "not installed", remedy)
+            continue
+        if needed.specifier.contains(version, prereleases=True):
+            yield Diagnostic("ok", needed.name, version)
+        else:
+            yield Diagnostic("warning", needed.name, f"{version}, not {needed.specifier}", remedy)
+
+
+def _compiler() -> str:
+    from vftwin._jit import NUMBA_IS_KNOWN
+
+    if NUMBA_IS_KNOWN:
+        return "vftwin knows this version of Numba"
+    return "vftwin does not know this version of Numba, so a first run takes longer"
 
 
 def _attempt(subject: str, check: Callable[[], str]) -> "Diagnostic":
