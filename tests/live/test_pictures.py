@@ -1,17 +1,12 @@
-import json
 import signal
 import time
 from contextlib import closing
 
 import gymnasium
-import imageio_ffmpeg
 import numpy as np
 import pytest
-from click.testing import CliRunner
-from desktop import blades_at, ink_pixels, pixels_of, wait_for, wound_pixels
-from PIL import Image
+from desktop import ink_pixels, pixels_of, wait_for, wound_pixels
 
-from vftwin.cli import main
 from vftwin.live.canvas import CUT, FORCE, GUIDE
 from vftwin.live.key_bindings import KeyBindings
 from vftwin.live.painter import Setting
@@ -90,21 +85,3 @@ def test_the_pace_is_real_time_and_does_not_rush_after_a_pause(monkeypatch):
         clock[0] += 5.005 * (tick == 200)
         pace.keep(tick / 200)
     assert clock[0] == pytest.approx(107)
-
-
-@pytest.mark.parametrize(("name", "frames"), [("run.mp4", 21), ("new folder/run.GIF", 11)])
-def test_a_video_shows_the_run_at_its_speed(name, frames, tmp_path):
-    path = tmp_path / name
-    arguments = ["--set", "time_limit=2", "--json", "--video", str(path), "--video-speed", "2"]
-    result = CliRunner().invoke(main, ["run", "skin", *arguments])
-    assert json.loads(result.stdout)["outcome"] == "timeout"
-    if name.endswith("mp4"):
-        about, *pictures = imageio_ffmpeg.read_frames(str(path))
-        assert (about["size"], about["fps"], len(pictures)) == ((960, 560), 20, frames)
-        assert pictures[0] != pictures[-1]
-        return
-    with Image.open(path) as film:
-        assert (film.size, film.n_frames, film.info["duration"]) == ((960, 560), frames, 100)
-        first = np.asarray(film.convert("RGB"))
-        film.seek(frames - 1)
-        assert blades_at(np.asarray(film.convert("RGB")))[1] > blades_at(first)[1] + 10

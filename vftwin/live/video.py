@@ -1,18 +1,13 @@
 """A run as a film. Only snapshots are kept while it runs; the drawing comes afterwards."""
 
-import shutil
-import subprocess
-import tempfile
-from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 
-import imageio_ffmpeg
-
-from vftwin._errors import InputError, MissingDependency
+from vftwin._errors import InputError
+from vftwin._files.notes import note
 from vftwin._files.writing import make_folder, replacing
 from vftwin._types import PathLike
-from vftwin.live.painter import HEIGHT, WIDTH, Painter, Setting
+from vftwin.live.encoders import write_gif, write_h264, write_mpeg4
+from vftwin.live.painter import Painter, Setting
 from vftwin.live.snapshot import Snapshot
 from vftwin.scenario.schema import Scenario
 
@@ -37,35 +32,21 @@ class Video:
         make_folder(self._path.parent)
         if self._path.is_dir():
             raise InputError(f"--video {path}: this is a folder")
-        try:
-            self._ffmpeg = shutil.which("ffmpeg") or imageio_ffmpeg.get_ffmpeg_exe()
-        except RuntimeError:
-            raise MissingDependency("--video needs ffmpeg: install it on the PATH") from None
         self.period = speed / _FRAME_RATES[self._suffix]
         self.frames: list[Snapshot] = []
 
     def save(self, scenario: Scenario, *, simulated: bool) -> None:
-        painter = Painter(Setting(scenario, simulated))
-        with replacing(self._path) as draft, tempfile.TemporaryDirectory() as folder:
-            options = ["-pix_fmt", "yuv420p", "-preset", "veryfast", "-movflags", "+faststart"]
+        draw, rate = Painter(Setting(scenario, simulated)).array, _FRAME_RATES[self._suffix]
+        with replacing(self._path) as draft:
             if self._suffix == ".gif":
-                # In a pass of its own, or ffmpeg would hold every frame in memory.
-                palette = str(Path(folder, "palette.png"))
                 samples = self.frames[:: -max(len(self.frames) // _PALETTE_SAMPLES, 1)]
-                self._encode(painter, samples, ["-vf", "palettegen", "-update", "1", palette])
-                options = ["-i", palette, "-lavfi", "paletteuse=dither=none"]
-            self._encode(painter, self.frames, [*options, str(draft)])
-
-    def _encode(self, painter: Painter, frames: Iterable[Snapshot], output: list[str]) -> None:
-        command = [self._ffmpeg, "-y", "-loglevel", "error", "-f", "rawvideo", "-pix_fmt", "rgb24"]
-        command += ["-s", f"{WIDTH}x{HEIGHT}", "-r", str(_FRAME_RATES[self._suffix]), "-i", "-"]
-        with tempfile.TemporaryFile() as log:
-            ffmpeg = subprocess.Popen([*command, *output], stdin=subprocess.PIPE, stderr=log)
-            assert ffmpeg.stdin is not None
-            with suppress(BrokenPipeError), ffmpeg:
-                for frame in frames:
-                    ffmpeg.stdin.write(painter.array(frame).data)
-            if ffmpeg.wait():
-                log.seek(0)
-                reason = log.read().decode(errors="replace").strip()
-                raise InputError(f"{self._path}: ffmpeg could not write it: {reason}")
+                write_gif(draft, map(draw, self.frames), rate, list(map(draw, samples)))
+                return
+            try:
+                write_h264(draft, map(draw, self.frames), rate)
+            except OSError as error:
+                write_mpeg4(draft, map(draw, self.frames), rate)
+                note(
+                    f"{self._path}: {error}, so this is MPEG-4 Part 2 and not H.264. "
+                    "Media players show it, but a web browser may not."
+                )
