@@ -22,7 +22,7 @@ if not os.environ.get("VFTWIN_ROS_TESTS"):
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from geometry_msgs.msg import PoseStamped, WrenchStamped
-from ros.bench import Bench, Hand
+from ros.bench import Bench, Hand, is_running
 from ros.probe import Probe, is_zero, stamp
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
@@ -35,6 +35,7 @@ from vftwin.scenario.loading import load_scenario
 METRICS = ("cut_offset_mm", "cut_length_error_mm", "completion_time_s")
 SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGKILL", "SIGSTOP")
 FAULTS = ("silence", "nan")
+RESUME = "resume"  # Of an MTM that was paused under force, once vftwin has exited.
 OWN_TOPICS = {
     "/vftwin/attractor": PoseStamped,
     "/vftwin/wrench": WrenchStamped,
@@ -79,6 +80,7 @@ def whole_cut(bench, rate, listening):
         figures = (f"{kind} {loop[f'{name}_{kind}_ms']:.2f}" for kind in ("median", "p99", "max"))
         print(f"  {name}, ms: {', '.join(figures)}")
     print(f"  {loop['latency_median_ms'] / bare:.1f} times a bare node's median of {bare:.2f} ms")
+    print(f"  link delay, ms: {loop['link_delay_ms']} at the end, max {loop['link_delay_max_ms']}")
     print(
         f"  {loop['missed_ticks']} ticks missed, {loop['ticks']} run, {loop['dropouts']} dropouts"
     )
@@ -92,12 +94,16 @@ def cut_in_the_twin():
 
 
 def time_to_zero(bench, hand, via, cause):
-    """After a signal: until the emulator reports zero on the motors. Else: until zero is sent."""
+    """After a fault: until zero is sent. Else: until the emulator reports zero on the motors."""
     controller = bench.start("run", "skin", "--backend=hw", "--fixture", via)
     hand.wait_for_force(controller)
+    [watchdog] = controller.children()
     hand.spin(np.random.default_rng().uniform(0.1, 0.2))
     hand.wait_for_force(controller)
-    wrenches = hand.applied if cause in SIGNALS else hand.sent
+    if cause == RESUME:
+        hand.inject("pause")
+        controller.wait()
+    wrenches = hand.sent if cause in FAULTS else hand.applied
     wrenches.clear()
     started = time.time()
     if cause in SIGNALS:
@@ -111,6 +117,7 @@ def time_to_zero(bench, hand, via, cause):
     hand.wait_for(zeros, "zero")
     delay = stamp(zeros()[0]) - started
     controller.stop()
+    hand.wait_for(lambda: not is_running(watchdog), "the watchdog's end")
     hand.inject("mend")
     return delay * 1e3
 
@@ -127,7 +134,7 @@ def main(repetitions=5):
         hand.sent = hand.record(WRENCH, WrenchStamped, depth=50)
         via = bench.fixture_file(hand.tool())
         print(f"Time to zero force, ms, of {repetitions} runs each:")
-        for cause in SIGNALS + FAULTS:
+        for cause in (*SIGNALS, *FAULTS, RESUME):
             delays = [time_to_zero(bench, hand, via, cause) for _ in range(repetitions)]
             print(
                 f"  {cause:8} median {np.median(delays):5.1f}, max {max(delays):5.1f}", flush=True

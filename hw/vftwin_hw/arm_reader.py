@@ -31,7 +31,8 @@ class ArmReader:
     def read(self, following: bool, age: float) -> ArmState:
         """Raises `HardwareFault` unless the arms are well and their data is valid."""
         pair = self._pair
-        self._check_health()
+        if trouble := pair.trouble:
+            raise HardwareFault(f"arm fault: {trouble}")
         self._check_data()
         hand, setpoint, scale = pair.mtm_pose.value, pair.psm_setpoint.value, pair.scale.value
         self._coupling.update(hand, setpoint, scale, following)
@@ -59,17 +60,6 @@ class ArmReader:
         """The MTM's base frame is not published, but it is what turns the joints into the pose."""
         local = mtm_terms(self._model.links, joints, ORIGIN)[0]
         return np.array([0.0, 0.0, 0.0, *multiply(hand[3:], conjugate(local[3:]))])
-
-    def _check_health(self) -> None:
-        for name, error in self._pair.errors.items():
-            if error.received:
-                raise HardwareFault(f"arm fault: {name} reports '{error.value}'")
-        for name, event in self._pair.operating_states.items():
-            for state, is_homed in event.received:
-                if state != "ENABLED" or not is_homed:
-                    raise HardwareFault(
-                        f"arm fault: {name} is {state if is_homed else 'not homed'}"
-                    )
 
     def _check_data(self) -> None:
         for stream, frame in self._frames.items():

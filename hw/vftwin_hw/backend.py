@@ -30,6 +30,10 @@ if TYPE_CHECKING:
 
 _GRAPH_CHECK_INTERVAL = 0.25
 _WARNING_INTERVAL = 2.0
+_ZERO_MAY_BE_LOST = (
+    ". The robot may not have received the zero that was sent. If the MTM still pushes, keep hold "
+    "of it and press the clutch, or else the emergency stop"
+)
 
 logger = logging.getLogger("vftwin")
 
@@ -38,7 +42,7 @@ class DvrkBackend(Backend):
     """Lays a wrench over the dVRK's own teleoperation. It never powers, homes or moves an arm.
 
     Silence, of the robot or of the loop, has two stages. After `controller.max_state_age` the
-    force is zero and the arms are reported as not following, so that it can only ramp in anew.
+    wrench is zero and the arms are reported as not following, so that it can only ramp in anew.
     After `hardware.fault_time` it is a fault, and a fault lasts as long as this object.
     """
 
@@ -62,9 +66,10 @@ class DvrkBackend(Backend):
         self._arms: dict[str, ArmState] = {}
         self._last_send: float | None = None
         self._late_since: float | None = None
-        self._must_ramp_anew = self._has_pushed = False
+        self._must_ramp_anew = self._has_pushed = self._was_pushing_when_late = False
         self._next_graph_check = self._next_warning = -math.inf
         self._dropouts = 0
+        self.link_delay = self._longest_delay = 0.0
 
     @classmethod
     def check_installed(cls) -> None:
@@ -95,6 +100,8 @@ class DvrkBackend(Backend):
             else:
                 self._readers[side] = ArmReader(side, pair)
         self._begin_run()
+        connection.link_delay.begin()
+        self._note_delay(connection)
         robot.restart_marks()
         if self.teaching and (side_effect := pedal_side_effect(self.scenario)):
             logger.warning("hardware.mark_pedal: %s. %s.", side_effect, SAFE_MARKING)
@@ -111,6 +118,7 @@ class DvrkBackend(Backend):
             self._raise_if_stopped()
             robot = connection.robot
             robot.poll()
+            connection.check_kept_forces()
             for sender in connection.senders.values():
                 sender.maintain()
             if time.monotonic() >= self._next_graph_check:
@@ -133,12 +141,17 @@ class DvrkBackend(Backend):
                 raise HardwareFault("invalid wrench: it is not six finite numbers")
             self._clock.start()
             now = time.monotonic()
-            connection.watchdog.beat()
+            connection.watchdog.beat(
+                side in wrenches and arm.following and bool(np.any(wrenches[side]))
+                for side, arm in self._arms.items()
+            )
             self._check_own_silence(connection)  # Last, so that a pause during the beat counts.
             self._last_send = now
             if connection.watchdog.unanswered > max(self._fault_time, self._max_age * 2) * RATE:
                 raise HardwareFault("no watchdog: its process is frozen")
             self._publish(connection, wrenches)
+            connection.time_the_link()
+            self._note_delay(connection)
 
     def close(self) -> None:
         connection, self._connection = self._connection, None
@@ -169,12 +182,14 @@ class DvrkBackend(Backend):
             "dvrk_version": self._version,
             "scale": self._arms["right"].scale if self._arms else None,
             **self._clock.statistics(),
+            "link_delay_ms": round(self.link_delay * 1e3),
+            "link_delay_max_ms": round(self._longest_delay * 1e3),
             "dropouts": self._dropouts,
         }
 
     @contextmanager
     def _latching(self) -> Iterator[Connection]:
-        """Whatever goes wrong ends in zero force, and a fault is kept."""
+        """Whatever goes wrong, zero is sent, and a fault is kept."""
         connection = self._connection
         if connection is None:
             raise HardwareFault("not connected: reset the backend first")
@@ -186,6 +201,10 @@ class DvrkBackend(Backend):
                     self._fault = self._fault or error
                 connection.send_zero()
                 raise
+
+    def _note_delay(self, connection: Connection) -> None:
+        self.link_delay = connection.link_delay.value
+        self._longest_delay = max(self._longest_delay, self.link_delay)
 
     def _raise_if_stopped(self) -> None:
         fault = self._fault  # Taken first: a signal latches one too, but is to end as an interrupt.
@@ -218,9 +237,13 @@ class DvrkBackend(Backend):
             return age
         # Counted from now: after a pause of this process, news may not have been handed over yet.
         now = time.monotonic()
-        self._late_since = self._late_since or now
+        if self._late_since is None:
+            self._late_since = now
+            senders = connection.senders.values()
+            self._was_pushing_when_late = any(sender.last_force.may_act for sender in senders)
         if now - self._late_since >= self._fault_time - self._max_age:
-            raise HardwareFault(f"stale state: {name} is {age * 1e3:.0f} ms old")
+            caveat = _ZERO_MAY_BE_LOST * self._was_pushing_when_late
+            raise HardwareFault(f"stale state: {name} is {age * 1e3:.0f} ms old{caveat}")
         self._drop_force(connection, f"{name} is late")
         return self._max_age
 

@@ -11,6 +11,9 @@ from vftwin.control.state import PERIOD
 from vftwin.scenario.schema import Scenario
 from vftwin_hw import topics
 from vftwin_hw.announcer import Announcer
+from vftwin_hw.arm_status import HISTORY_WAIT
+from vftwin_hw.kept_force import advice
+from vftwin_hw.link_delay import LinkDelay
 from vftwin_hw.listener import Listener
 from vftwin_hw.readiness import check_readiness
 from vftwin_hw.ros import Node
@@ -21,6 +24,10 @@ from vftwin_hw.wrench_sender import WrenchSender
 _CHECK_INTERVAL = 0.1
 _QUIET_WAIT = 3.0
 _ZERO_REPEATS = 3
+_UNHEARD = (
+    "The state of %s cannot be heard. If it is paused under force, the force stays unnoticed until "
+    "it is powered off."
+)
 
 logger = logging.getLogger("vftwin")
 
@@ -37,11 +44,20 @@ class Connection:
         self.senders = {side: WrenchSender(self.node, pair) for side, pair in pairs.items()}
         self.announcer = Announcer(self.node)
         self._begin = self.node.advertise(topics.EMULATOR_BEGIN)
-        wrench_topics = [pair.names.wrench.name for pair in pairs.values()]
-        self.watchdog = Watchdog(wrench_topics, scenario.controller.max_state_age)
+        self.link_delay = LinkDelay()
+        names = [pair.names for pair in pairs.values()]
+        self.watchdog = Watchdog(names, scenario.controller.max_state_age)
 
     def wait_for_robot(self) -> None:
         self._wait_until(self._why_not_ready)
+        if not self.robot.knows_the_arms and not self.is_armed:
+            deadline = time.monotonic() + HISTORY_WAIT
+            while not self.robot.knows_the_arms and time.monotonic() < deadline:
+                self._listen(_CHECK_INTERVAL)
+            self._wait_until(self._why_not_ready)
+        for pair in self.robot.pairs.values():
+            if pair.statuses[mtm := pair.names.mtm.name].value is None:
+                logger.warning(_UNHEARD, mtm)
 
     def begin_emulated_run(self, seed: int, teaching: bool) -> None:
         """Have the emulator lay out a new phantom, and tell its simulated person the job."""
@@ -78,6 +94,23 @@ class Connection:
                     raise HardwareFault(
                         f"two controllers: '{sender.node_name}' also sends wrenches to this hand"
                     )
+
+    def check_kept_forces(self) -> None:
+        """Call it after each poll. The user is told now, since a run takes seconds to save."""
+        states = [sender.last_force.kept_by() for sender in self.senders.values()]
+        if any(states):
+            self.send_zero()
+            self.watchdog.hand_over(state is not None for state in states)
+            kept = zip(self.robot.pairs.values(), states, strict=True)
+            text = ". ".join(advice(pair.names.mtm.name, state) for pair, state in kept if state)
+            logger.error("%s.", text)
+            raise HardwareFault(f"arm fault: {text}")
+
+    def time_the_link(self) -> None:
+        """Call it when the poses have been answered, or could have been. Stale ones never are."""
+        age = time.time() - min(pair.mtm_pose.stamp for pair in self.robot.pairs.values())
+        if age <= self._scenario.controller.max_state_age:
+            self.link_delay.record(age)
 
     def send_zero(self) -> None:
         if self.is_armed:
@@ -126,4 +159,5 @@ class Connection:
             time.sleep(PERIOD / 2)
             with self._signals.postponed():
                 self.robot.poll()
+                self.time_the_link()
             self._signals.deliver()

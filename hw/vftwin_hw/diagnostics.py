@@ -37,7 +37,8 @@ def diagnose(scenario: Scenario) -> list[Diagnostic]:
             _listen([robot, *local_poses.values()])
             results = check_readiness(robot, scenario)
             # What is missing may only be slow to be discovered.
-            if time.monotonic() > deadline or all(f.level != "failure" for f in results):
+            is_complete = robot.knows_the_arms and all(f.level != "failure" for f in results)
+            if is_complete or time.monotonic() > deadline:
                 break
         for side, pair in robot.pairs.items():
             results += _kinematics(side, pair, local_poses[side])

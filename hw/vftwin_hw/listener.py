@@ -6,8 +6,9 @@ from typing import Any
 
 from vftwin.scenario.schema import Scenario
 from vftwin_hw import topics
+from vftwin_hw.arm_status import READY, ArmStatus
 from vftwin_hw.channels import Event, Stream
-from vftwin_hw.ros import Kind, Node, has_crtk, joints_of, pose_of, stamp_of, twist_of
+from vftwin_hw.ros import Kind, Node, joints_of, pose_of, stamp_of, twist_of
 from vftwin_hw.topics import BOOL, DOWN, FLOAT, JOINTS, JOY, POSE, STRING, TAP, TWIST, UP
 
 
@@ -16,7 +17,7 @@ class PairListener:
 
     Attributes:
         required: The streams that the force is computed from.
-        operating_states: Each arm's `(state, is_homed)`; empty without `crtk_msgs`.
+        statuses: Of the two arms, by name.
         errors: What each arm has reported since this began to listen.
     """
 
@@ -38,19 +39,15 @@ class PairListener:
             arm.name: Event(node, arm.event("error", STRING)._replace(kind=Kind.VOLATILE_EVENT))
             for arm in (mtm, psm)
         }
-        self.operating_states = {
-            arm.name: Event(node, arm.event("operating_state", topics.OPERATING_STATE), _state)
-            for arm in (mtm, psm)
-            if has_crtk()
-        }
+        self.statuses = {arm.name: ArmStatus(node, arm) for arm in (mtm, psm)}
         self.required = (
             *(self.mtm_pose, self.mtm_twist, self.mtm_joints),
             *(self.psm_pose, self.psm_setpoint),
         )
-        self._channels: tuple[Stream | Event, ...] = (
+        self._channels: tuple[Stream | Event | ArmStatus, ...] = (
             *(self.following, self.phase, self.scale, self.translation_lock),
-            *self.errors.values(),
-            *self.operating_states.values(),
+            *self.statuses.values(),
+            *self.errors.values(),  # After the state, so that its cause is not missed.
             *(
                 self.jaw,
                 self.psm_local_pose,
@@ -61,6 +58,18 @@ class PairListener:
     def poll(self) -> None:
         for channel in self._channels:
             channel.poll()
+
+    @property
+    def trouble(self) -> str | None:
+        """What the last poll found wrong with an arm, if anything."""
+        for name, error in self.errors.items():
+            if error.received:
+                return f"{name} reports '{error.value}'"
+        for name, status in self.statuses.items():
+            for state in status.current:
+                if state != READY:
+                    return f"{name} is {state}"
+        return None
 
     @property
     def has_followed_steadily(self) -> bool:
@@ -119,6 +128,10 @@ class Listener:
             not (self.clutched or self.clutch.received) and self.pairs[side].has_followed_steadily
         )
 
+    @property
+    def knows_the_arms(self) -> bool:
+        return all(s.is_known for pair in self.pairs.values() for s in pair.statuses.values())
+
     def sources(self) -> list[str]:
         """The node behind each publisher of the required streams."""
         names = [stream.topic.name for pair in self.pairs.values() for stream in pair.required]
@@ -141,10 +154,6 @@ def _button(message: Any) -> int | None:
 
 def _stamped_button(message: Any) -> tuple[int | None, float]:
     return _button(message), stamp_of(message)
-
-
-def _state(message: Any) -> tuple[str, bool]:
-    return message.state, message.is_homed
 
 
 def _status(message: Any) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import numpy as np
 from vftwin.control.state import RATE
 from vftwin.scenario.schema import Scenario
 from vftwin_hw import topics, watchdog
+from vftwin_hw.arm_status import READY, ArmStatus
 from vftwin_hw.channels import Event, Stream
 from vftwin_hw.listener import Listener, PairListener
 from vftwin_hw.ros import Node, Topic, domain, has_crtk
@@ -19,6 +20,7 @@ _SAMPLES_FOR_A_RATE = 20
 _LEAST_RATE, _GOOD_RATE = 80, 0.9 * RATE  # The dVRK's default is 100 Hz.
 _FASTER = "start the dVRK with -p 0.005, or the emulator with --rate 200"
 _HOME = "power and home the arms at the dVRK's console, and check their base frames"
+_SAME_CRTK = "check that crtk_msgs is the one that the dVRK was built with"
 
 
 class Diagnostic(NamedTuple):
@@ -36,7 +38,7 @@ def check_readiness(robot: Listener, scenario: Scenario) -> list[Diagnostic]:
     is_emulated = robot.is_emulated()
     results = [_identity(robot, is_emulated)]
     if not has_crtk():
-        text = "not installed: an arm's fault shows only as an error message or as stale data"
+        text = "not installed: an arm's state is inferred from its desired_state and its data"
         remedy = "source your dVRK workspace's install/setup.bash"
         results.append(Diagnostic("warning", "crtk_msgs", text, remedy))
     for side, pair in robot.pairs.items():
@@ -85,8 +87,8 @@ def _arms(
         yield absence or _stream(stream, scenario, is_emulated)
     yield _optional(node, pair.jaw.topic, "without it the trace shows the jaws at 0")
     yield _optional(node, pair.psm_local_pose.topic, "without it a moved camera goes unnoticed")
-    for name, state in pair.operating_states.items():
-        yield _operating_state(name, state)
+    for name, status in pair.statuses.items():
+        yield from _operating_state(name, status)
 
     joints = pair.mtm_joints
     if joints.value is not None and len(joints.value) != _MTM_JOINTS:
@@ -130,21 +132,29 @@ def _stream(stream: Stream, scenario: Scenario, is_emulated: bool) -> Diagnostic
     if abs(delay := stream.least_delay) > most / 2:
         text = f"its stamps are {abs(delay) * 1e3:.0f} ms {'old' if delay > 0 else 'ahead'}"
         remedy = "run vftwin on the dVRK's computer, or synchronise the two clocks with chrony"
+        remedy += "; if the link is that slow, raise controller.max_state_age" * (delay > 0)
         return Diagnostic("failure", name, text, remedy)
     if rate < _GOOD_RATE:
         return Diagnostic("warning", name, f"{text}, slower than the loop", _FASTER)
     return Diagnostic("ok", name, text)
 
 
-def _operating_state(name: str, event: Event) -> Diagnostic:
-    if event.value is None:
-        remedy = "check that crtk_msgs is the one that the dVRK was built with"
-        return Diagnostic("warning", name, "its operating state has not been heard", remedy)
-    state, is_homed = event.value
-    text = f"{state}, {'homed' if is_homed else 'not homed'}"
-    if event.value == ("ENABLED", True):
-        return Diagnostic("ok", name, text)
-    return Diagnostic("failure", name, text, "power and home it at the dVRK's console")
+def _operating_state(name: str, status: ArmStatus) -> Iterator[Diagnostic]:
+    if (state := status.value) is None:
+        text = "its state has not been heard, so a pause, which keeps the force, would go unnoticed"
+        yield Diagnostic("warning", name, text, _SAME_CRTK)
+        return
+    homing = "" if status.is_inferred else ", homed" if state.is_homed else ", not homed"
+    if state.state == "PAUSED":
+        remedy = "it may have kept a force, so hold it; then resume it, or power it off and home it"
+        yield Diagnostic("failure", name, state.state + homing, remedy)
+    elif state != READY:
+        remedy = "power and home it at the dVRK's console"
+        yield Diagnostic("failure", name, state.state + homing, remedy)
+    elif not status.is_inferred:
+        yield Diagnostic("ok", name, state.state + homing)
+    elif has_crtk():
+        yield Diagnostic("warning", name, "its operating state has not been heard", _SAME_CRTK)
 
 
 def _frames(pair: PairListener) -> Diagnostic:
@@ -171,7 +181,7 @@ def _teleoperation(node: Node, side: str, pair: PairListener) -> Iterator[Diagno
     if pair.phase.value in ("ENABLED", None) and pair.following.value:
         yield Diagnostic("ok", names.pair.name, "following")
     else:
-        text = f"{pair.phase.value or 'idle'}, not following: there is no force until it does"
+        text = f"{pair.phase.value or 'idle'}, not following: vftwin sends no force until it does"
         yield Diagnostic("warning", names.pair.name, text, "enable teleoperation and take the MTM")
     yield _scale(pair.scale)
 

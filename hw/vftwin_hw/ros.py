@@ -135,6 +135,9 @@ class Node:
         qos = _qos(topic.kind, reliable=True, stream_depth=_EVENT_DEPTH)
         return Publisher(self._node.create_publisher(topic.message_class, topic.name, qos))
 
+    def withdraw(self, publisher: Publisher) -> None:
+        self._node.destroy_publisher(publisher._publisher)
+
     def publishers(self, name: str) -> list[Any]:
         """Each has a `node_name` and a `topic_type`."""
         return self._node.get_publishers_info_by_topic(name)

@@ -1,4 +1,4 @@
-"""Makes SIGINT, SIGTERM and SIGHUP all end a run as Ctrl-C does, with zero force first."""
+"""Makes SIGINT, SIGTERM and SIGHUP all end a run as Ctrl-C does, once zero has been sent."""
 
 import math
 import os

@@ -1,10 +1,12 @@
 """The dVRK's topics, from the names in a scenario."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from vftwin._errors import InputError
-from vftwin.scenario.schema import Scenario
 from vftwin_hw.ros import Kind, Topic
+
+if TYPE_CHECKING:  # The watchdog starts faster without it.
+    from vftwin.scenario.schema import Scenario
 
 POSE = "geometry_msgs/msg/PoseStamped"
 TWIST = "geometry_msgs/msg/TwistStamped"
@@ -67,7 +69,7 @@ class PairNames(NamedTuple):
         return self.mtm.command("body/set_cf_orientation_absolute", BOOL)
 
 
-def pair_names(scenario: Scenario) -> dict[str, PairNames]:
+def pair_names(scenario: "Scenario") -> dict[str, PairNames]:
     pairs = {}
     for side in scenario.sides:
         mtm, psm, pair = (
@@ -82,18 +84,18 @@ def pair_names(scenario: Scenario) -> dict[str, PairNames]:
     return pairs
 
 
-def console_of(scenario: Scenario) -> Component:
+def console_of(scenario: "Scenario") -> Component:
     return Component(scenario.hardware.console.lstrip("/"))
 
 
-def mark_pedal(scenario: Scenario) -> Topic:
+def mark_pedal(scenario: "Scenario") -> Topic:
     pedal = scenario.hardware.mark_pedal
     if pedal.startswith("/"):
         return Topic(pedal, JOY, Kind.EVENT)
     return console_of(scenario).event(pedal, JOY)
 
 
-def pedal_side_effect(scenario: Scenario) -> str | None:
+def pedal_side_effect(scenario: "Scenario") -> str | None:
     """What the marking pedal also does to the teleoperation, if anything."""
     name = mark_pedal(scenario).name.rpartition("/")[2].lower().replace("_", "")
     return _SIDE_EFFECTS.get(name)

@@ -1,4 +1,4 @@
-"""The only commands that vftwin gives a dVRK."""
+"""The only commands that the controller gives a dVRK."""
 
 import math
 import time
@@ -6,6 +6,7 @@ import time
 import numpy as np
 
 from vftwin._types import Array
+from vftwin_hw.kept_force import LastForce
 from vftwin_hw.listener import PairListener
 from vftwin_hw.ros import Node, Publisher, set_stamp, set_wrench
 from vftwin_hw.topics import EMPTY
@@ -24,6 +25,7 @@ class WrenchSender:
 
     def __init__(self, node: Node, pair: PairListener) -> None:
         self.is_pushing = False
+        self.last_force = LastForce(pair.statuses[pair.names.mtm.name])
         self._node, self._pair = node, pair
         self._wrench = node.advertise(pair.names.wrench)
         self._axes = node.advertise(pair.names.absolute_axes)
@@ -51,11 +53,14 @@ class WrenchSender:
             self._set_axes()
         # When 2.3 is disabled through the pair, it leaves the last wrench on the arm and ignores
         # any further one. This is what its console does in that case, and what 2.4 always does.
-        if self._hold and "DISABLED" in pair.phase.received and now - self._last_push < _RECENT:
+        # An arm's trouble disables the pair too, and ends the run before that news may come.
+        is_disabled = pair.phase.received[-1:] == ["DISABLED"] or pair.trouble
+        if self._hold and is_disabled and now - self._last_push < _RECENT:
             self._hold.publish()
 
     def send(self, wrench: Array = _ZERO) -> None:
         self.is_pushing = bool(wrench.any())
+        self.last_force.note(self.is_pushing)
         if self.is_pushing:
             self._last_push = time.monotonic()
         message = self._wrench.message

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from vftwin_hw.emulator.teleoperation import ALIGNING, DISABLED, ENABLED, SETTING, Teleoperation
+from vftwin_hw.topics import DOWN, TAP, UP
 
 PUSH, OTHER = np.arange(6.0), np.full(6, 100.0)
 
@@ -94,3 +95,72 @@ def test_an_arm_that_is_not_ready_takes_nothing():
     pair.command_arm(OTHER)
     assert not any(cycle(pair))
     assert not pair.following
+
+
+def paused():
+    pair, _ = pushed()
+    pair.arms_ready, pair.mtm_keeps_force = False, True
+    cycle(pair)
+    return pair
+
+
+def resume(pair):
+    pair.arms_ready, pair.mtm_keeps_force = True, False
+
+
+def test_a_paused_mtm_keeps_its_force_through_zero_hold_the_pedals_and_resume():
+    pair = paused()
+    for attempt in (pair.overlay, pair.command_arm, lambda _: pair.hold()):
+        attempt(np.zeros(6))
+        assert cycle(pair) == PUSH.tolist()
+    for pedal, buttons in (("clutch", (DOWN, UP)), ("operator_present", (UP, DOWN))):
+        for button in buttons:
+            pair.press(pedal, button)
+            assert cycle(pair) == PUSH.tolist()
+    resume(pair)
+    pair.command_arm(np.zeros(6))
+    pair.hold()
+    cycle(pair)
+    pair.overlay(np.zeros(6))
+    assert (cycle(pair), pair.state) == (PUSH.tolist(), DISABLED)
+
+
+def test_thirty_milliseconds_of_zeros_after_resume_end_it_for_good():
+    pair = paused()
+    resume(pair)
+    for _ in range(6):
+        pair.command_arm(np.zeros(6))
+        cycle(pair, 1)
+    assert not pair.wrench.any()
+    pair.switch(True)
+    assert replays(pair) == []
+
+
+def test_so_does_the_loss_of_power():
+    pair = paused()
+    pair.mtm_keeps_force = False
+    assert not any(cycle(pair))
+
+
+def replays(pair):
+    seen = [(cycle(pair, 1), pair.replayed.tolist())[1] for _ in range(60)]
+    assert pair.is_coupled
+    return [wrench for wrench in seen if any(wrench)]
+
+
+@pytest.mark.parametrize(
+    ("pedal", "buttons", "count"),
+    [
+        ("clutch", [TAP], 1),
+        ("camera", [DOWN, UP], 1),
+        ("operator_present", [UP, DOWN], 1),
+        ("clutch", [DOWN, UP], 0),
+    ],
+)
+def test_the_last_force_is_replayed_for_one_cycle_except_after_a_long_clutch(pedal, buttons, count):
+    pair, _ = pushed()
+    for button in buttons:
+        cycle(pair)
+        pair.press(pedal, button)
+        pair.overlay(np.zeros(6))  # A client hears of it too late.
+    assert replays(pair) == [PUSH.tolist()] * count

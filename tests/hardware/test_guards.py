@@ -9,6 +9,7 @@ from contextlib import nullcontext
 
 import numpy as np
 import pytest
+from hardware.wires import FakeTime
 from scipy.spatial.transform import Rotation
 from vftwin_hw import clock
 from vftwin_hw.geometry_checks import BaseCheck, CouplingCheck
@@ -57,16 +58,6 @@ def test_a_moved_base_is_told_from_a_moving_tool():
     update(local, shift=0.002, time_between=0.01)
     with pytest.raises(HardwareFault, match=r"has moved by 3\.5 mm"):
         update(local, shift=0.002)
-
-
-class FakeTime:
-    now = 100.0
-
-    def monotonic(self):
-        return self.now
-
-    def sleep(self, seconds):
-        self.now += seconds
 
 
 def test_the_clock_keeps_its_grid_and_counts_what_it_misses(monkeypatch):

@@ -1,11 +1,11 @@
 """The emulator against what dVRK 2.4.0 was recorded to do, and the backend against the emulator."""
 
 import time
-from collections import defaultdict
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from hardware.wires import Wires
 from held_robot import TOOL, beside_the_tool
 from vftwin_hw import listener
 from vftwin_hw.channels import Stream
@@ -71,23 +71,8 @@ def test_the_emulator_sends_the_recorded_events_in_their_order(row, pinches):
     assert events == (recorded[:-2] if waits and not pinches else recorded)
 
 
-class Wires:
-    """A node without ROS."""
-
-    def __init__(self):
-        self.queues = defaultdict(list)
-
-    def subscribe(self, topic):
-        self.queues[topic.name].append(queue := [])
-        return SimpleNamespace(take=lambda: [queue.pop(0) for _ in list(queue)])
-
-    def send(self, name, **fields):
-        for queue in self.queues[name]:
-            queue.append(SimpleNamespace(**fields))
-
-
 def largest_rise(seed, version):
-    """Of the force on the motors in one tick, over random events. The steady force is 0.4 N."""
+    """Of the force that the MTM is told, in a tick, over random events. Steady, it is 0.4 N."""
     random, wires = np.random.default_rng(seed), Wires()
     robot = listener.Listener(wires, vftwin.load_scenario("skin"))
     pair = Teleoperation(version, lambda name, value: wires.send(f"/MTMR_PSM1/{name}", data=value))

@@ -36,6 +36,13 @@ def settings(overrides):
     return [f"--set={key}={json.dumps(value)}" for key, value in overrides.items()]
 
 
+def is_running(pid):
+    try:
+        return bool(Path(f"/proc/{pid}/exe").readlink())
+    except OSError:
+        return False
+
+
 class Command:
     """`vftwin ARGUMENTS...`, running. `launch.run` explains `disguised` and `environment`."""
 

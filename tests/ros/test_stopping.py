@@ -4,11 +4,10 @@ import json
 import os
 import signal
 from itertools import groupby
-from pathlib import Path
 
 import pandas as pd
 import pytest
-from ros.bench import PATIENT, WATCHFUL, Hand, running_loop, settings, tick_until
+from ros.bench import PATIENT, WATCHFUL, Hand, is_running, running_loop, settings, tick_until
 
 
 @pytest.fixture(scope="module")
@@ -59,14 +58,7 @@ def test_the_watchdog_sends_zero_for_a_killed_controller_and_ends(pushing, hand)
     [watchdog] = controller.children()
     controller.signal(signal.SIGKILL)
     hand.wait_for_zero()
-    hand.wait_for(lambda: not _is_running(watchdog), "the watchdog's end")
-
-
-def _is_running(pid):
-    try:
-        return bool(Path(f"/proc/{pid}/exe").readlink())
-    except OSError:
-        return False
+    hand.wait_for(lambda: not is_running(watchdog), "the watchdog's end")
 
 
 def test_a_frozen_controller_leaves_zero_and_wakes_to_a_fault(pushing, hand):
@@ -105,6 +97,7 @@ def test_the_emulators_death_is_a_fault_with_the_trace_saved(pushing, emulator, 
     emulator.signal(signal.SIGKILL)
     assert controller.wait() == 3
     assert "stale state" in json.loads(controller.stdout)["fault"]
+    assert "may not have received the zero" in controller.stderr
     assert saved_outcome(tmp_path) == "fault"
     assert not pd.read_csv(tmp_path / "trace.csv").filter(regex="mtm_[ft][xyz]").iloc[-1].any()
 

@@ -10,6 +10,8 @@ FAULTS = {
     "silence": "the streams stop",
     "freeze": "the streams repeat their last stamp",
     "delay": "the streams' stamps are 2 s old",
+    "slow": "the link takes 15 ms each way",
+    "late-state": "a new listener hears the arms' operating states 2 s late",
     "nan": "the MTM's velocity is NaN",
     "arm-fault": "the PSM reports an error and goes to FAULT",
     "camera": "the camera moves by 10 mm, and the PSM's frame with it",
@@ -18,6 +20,8 @@ FAULTS = {
     "tap": "the clutch is tapped, and the pair waits for a pinch",
     "leave": "the operator leaves the console",
     "disable": "the pair is disabled through its own state_command",
+    "pause": "the MTM is paused, and keeps its last force",
+    "resume": "the MTM is resumed, and the pair stays disabled",
     "mend": "all of the above end",
 }
 

@@ -25,6 +25,7 @@ from vftwin_hw.topics import DOWN, TAP, UP
 _DISCOVERY_TIME = 3.5  # If a first greeting is missed, DDS repeats it after 3 s.
 _GRAPH_CHECK_TICKS = 100
 _MOST_BACKLOG = 2 * PERIOD  # Beyond it the plant's time slips, instead of racing to catch up.
+_SLOW_LINK_TICKS = 3
 _REPORT_DELAY_TICKS = 40  # The last mark must arrive before the news that the person is done.
 
 
@@ -73,7 +74,7 @@ class Emulator:
         self._teleoperations = {side: pair.teleoperation for side, pair in self._pairs.items()}
         self._console = EmulatedConsole(bridge, scenario, list(self._pairs.values()), version)
         self._streams = [
-            Streams(self._node, names[side], side, self._plant, teleoperation, scenario)
+            Streams(bridge, names[side], side, self._plant, teleoperation, scenario)
             for side, teleoperation in self._teleoperations.items()
         ]
         self._faults: set[str] = set()
@@ -86,7 +87,11 @@ class Emulator:
         gc.freeze()  # A full collection would look like a silent robot.
         due, tick = time.monotonic(), 0
         while not self._is_stopped:
+            self._bridge.lag = _SLOW_LINK_TICKS * ("slow" in self._faults)
             self._bridge.serve()
+            for pair in self._pairs.values():
+                for arm in (pair.mtm, pair.psm):
+                    arm.step(is_late="late-state" in self._faults)
             self._plant.step(self._teleoperations)
             self._track_operator()
             if tick % self._ticks_per_sample == 0:
@@ -150,6 +155,9 @@ class Emulator:
     def _inject(self, name: str) -> None:
         if name == "mend":
             self._recover()
+        elif name in ("pause", "resume"):
+            self._faults.add("pause")
+            self._pairs["right"].mtm.command(name)
         elif name in FAULTS and name not in self._faults:
             self._faults.add(name)
             if name == "arm-fault":
@@ -166,14 +174,14 @@ class Emulator:
 
     def _recover(self) -> None:
         faults, self._faults = self._faults, set()
-        if "arm-fault" in faults:
+        if faults & {"arm-fault", "pause"}:
             self._pairs["right"].recover()
         if "clutch" in faults:
             self._console.press("clutch", UP)
         self._teleoperations["right"].has_pinched = True
         if "leave" in faults:
             self._console.press("operator_present", DOWN)
-        if "disable" in faults:
+        if faults & {"disable", "pause"}:
             self._console.enable(True)
 
     def _check_exclusive(self) -> None:

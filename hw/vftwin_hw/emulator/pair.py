@@ -1,17 +1,16 @@
 """The commands and events of one pair and its two arms."""
 
-from functools import partial
 from typing import Any
 
 from vftwin._types import Array
 from vftwin_hw import topics
+from vftwin_hw.arm_status import READY, OperatingState
+from vftwin_hw.emulator.arm import EmulatedArm
 from vftwin_hw.emulator.bridge import Bridge
 from vftwin_hw.emulator.plant import Plant
 from vftwin_hw.emulator.teleoperation import ALIGNING, DISABLED, ENABLED, Teleoperation
 from vftwin_hw.ros import has_crtk, wrench_of
 from vftwin_hw.topics import BOOL, EMPTY, FLOAT, JOY, STATE_COMMAND, STRING, UP, WRENCH
-
-_READY = ("ENABLED", True)
 
 
 class EmulatedPair:
@@ -36,17 +35,9 @@ class EmulatedPair:
         bridge.on(mtm.command("hold", EMPTY), lambda _: self.teleoperation.hold())
         bridge.on(pair.command("set_scale", FLOAT), lambda message: self.set_scale(message.data))
 
-        self._arm_states = dict.fromkeys((mtm.name, psm.name), _READY)
-        self._errors = {arm.name: bridge.event(arm.event("error", STRING)) for arm in (mtm, psm)}
-        self._state_events = {}
+        self.mtm, self.psm = (EmulatedArm(bridge, arm, self._heed_arms) for arm in (mtm, psm))
         if has_crtk():
             bridge.on(pair.command("state_command", STATE_COMMAND), self._command_pair)
-            for arm in (mtm, psm):
-                state = arm.event("operating_state", topics.OPERATING_STATE)
-                self._state_events[arm.name] = bridge.event(state)
-                self._state_events[arm.name](_READY)
-                command = arm.command("state_command", STATE_COMMAND)
-                bridge.on(command, partial(self._command_arm, arm.name))
 
     def set_scale(self, scale: float) -> None:
         """Unchecked, as on the robot."""
@@ -55,12 +46,12 @@ class EmulatedPair:
         self._events["scale"](scale)
 
     def fail_psm(self) -> None:
-        self._errors[self.names.psm.name]("an emulated fault")
-        self._set_arm_state(self.names.psm.name, ("FAULT", False))
+        self.psm.report_error("an emulated fault")
+        self.psm.enter(OperatingState("FAULT", False))
 
     def recover(self) -> None:
-        for name in self._arm_states:
-            self._set_arm_state(name, _READY)
+        for arm in (self.mtm, self.psm):
+            arm.enter(READY)
 
     def _overlay(self, wrench: Array) -> None:
         self.teleoperation.overlay(wrench)
@@ -74,19 +65,8 @@ class EmulatedPair:
         if state := {"enable": ENABLED, "disable": DISABLED, align: ALIGNING}.get(message.string):
             self.teleoperation.desire(state, by_console=False)
 
-    def _command_arm(self, name: str, message: Any) -> None:
-        state, is_homed = self._arm_states[name]
-        states = {
-            "enable": "ENABLED",
-            "resume": "ENABLED",
-            "disable": "DISABLED",
-            "pause": "PAUSED",
-        }
-        is_homed = {"home": True, "unhome": False}.get(message.string, is_homed)
-        self._set_arm_state(name, (states.get(message.string, state), is_homed))
-
-    def _set_arm_state(self, name: str, state: tuple[str, bool]) -> None:
-        if state != self._arm_states[name] and name in self._state_events:
-            self._state_events[name](state)
-        self._arm_states[name] = state
-        self.teleoperation.arms_ready = set(self._arm_states.values()) == {_READY}
+    def _heed_arms(self) -> None:
+        states, teleoperation = (self.mtm.state, self.psm.state), self.teleoperation
+        teleoperation.arms_ready = states == (READY, READY)
+        teleoperation.has_valid_data = all(arm.is_powered and arm.is_homed for arm in states)
+        teleoperation.mtm_keeps_force = self.mtm.state.keeps_force

@@ -97,10 +97,11 @@ class Plant:
 
     def applied(self, side: str, teleoperation: Teleoperation) -> Array:
         """The wrench on the gripper, in the axes of `measured_cp`."""
+        wrench = teleoperation.wrench + teleoperation.replayed
         if teleoperation.absolute_axes:
-            return teleoperation.wrench
+            return wrench
         gripper = compose(self.display_in_frame, self.pairs[side].mtm.pose)
-        return rotate_both(gripper[3:], teleoperation.wrench)
+        return rotate_both(gripper[3:], wrench)
 
     def measured(self, side: str) -> ArmState:
         arm = self.twin.read().arms[side]

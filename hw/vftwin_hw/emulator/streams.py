@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Set
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,10 @@ from vftwin._vectors import conjugate, quaternion_of
 from vftwin.backend import ArmState
 from vftwin.robots.mtm import OPEN_GRIPPER
 from vftwin.scenario.schema import Scenario
+from vftwin_hw.emulator.bridge import Bridge
 from vftwin_hw.emulator.plant import Plant
 from vftwin_hw.emulator.teleoperation import Teleoperation
-from vftwin_hw.ros import Node, Publisher, set_pose, set_stamp, set_twist, set_wrench
+from vftwin_hw.ros import Publisher, set_pose, set_stamp, set_twist, set_wrench
 from vftwin_hw.topics import JOINTS, POSE, TWIST, WRENCH, Component, PairNames
 
 _DELAY, _STAMP_NOISE = 2.0, 2e-6
@@ -34,14 +36,15 @@ class Streams:
 
     def __init__(
         self,
-        node: Node,
+        bridge: Bridge,
         names: PairNames,
         side: str,
         plant: Plant,
         teleoperation: Teleoperation,
         scenario: Scenario,
     ) -> None:
-        self._node, self._side, self._plant, self._teleoperation = node, side, plant, teleoperation
+        self._bridge, self._side, self._plant = bridge, side, plant
+        self._teleoperation = teleoperation
         self._streams: list[tuple[Publisher, Callable[..., None], Callable[[ArmState], Array]]] = []
         self._faults: Set[str] = set()
         self._stamp, self._samples = 0.0, 0
@@ -79,19 +82,17 @@ class Streams:
             value(plant.measured(side))  # Loads the kernels.
 
     def publish(self, faults: Set[str], version: str) -> None:
-        is_invalid = "invalid" in faults or not self._teleoperation.arms_ready
+        is_invalid = "invalid" in faults or not self._teleoperation.has_valid_data
         if "silence" in faults or (is_invalid and version == "2.3"):
             return
         if "freeze" not in faults:
             self._stamp = time.time() - _DELAY * ("delay" in faults)
         self._samples += 1  # The bridge converts a repeated sample's stamp anew each time.
-        stamp = self._stamp + _STAMP_NOISE * (self._samples % 3)
+        stamp = 0.0 if is_invalid else self._stamp + _STAMP_NOISE * (self._samples % 3)
         self._faults, state = faults, self._plant.measured(self._side)
         for publisher, fill, value in self._streams:
             if publisher.is_matched:
-                fill(publisher.message, value(state))
-                set_stamp(publisher.message, 0.0 if is_invalid else stamp)
-                publisher.publish()
+                self._bridge.carry(partial(_publish, publisher, fill, value(state).copy(), stamp))
 
     def _add(
         self,
@@ -102,7 +103,7 @@ class Streams:
         frame: str | None = None,
         joints: tuple[str, ...] = (),
     ) -> None:
-        publisher = self._node.advertise(arm.stream(ending, type))
+        publisher = self._bridge.node.advertise(arm.stream(ending, type))
         # Even `measured_cv` names the arm's base, though its axes are those of `measured_cp`.
         publisher.message.header.frame_id = frame or f"{arm.name}_base"
         if joints:
@@ -123,6 +124,12 @@ class Streams:
         if "camera" in self._faults:
             pose = compose(_CAMERA_SHIFT, pose)
         return compose(self._skew, pose) if "skew" in self._faults else pose
+
+
+def _publish(publisher: Publisher, fill: Callable[..., None], value: Array, stamp: float) -> None:
+    fill(publisher.message, value)
+    set_stamp(publisher.message, stamp)
+    publisher.publish()
 
 
 def _in_gripper(state: ArmState, six_vector: Array) -> Array:

@@ -10,6 +10,7 @@ from vftwin_hw.topics import DOWN, TAP
 
 DISABLED, SETTING, ALIGNING, ENABLED = "DISABLED", "SETTING_ARMS_STATE", "ALIGNING_MTM", "ENABLED"
 _ALIGNING_TICKS = 20
+_DEAF_TICKS = 4  # After `resume` a single command was seen to be lost, and 30 ms of them to act.
 
 
 class Teleoperation:
@@ -18,22 +19,27 @@ class Teleoperation:
     Attributes:
         wrench: What the MTM was last told, in its own choice of axes. It stays until it is
             replaced: there is no time-out, no limit and no check for NaN.
+        replayed: What acts besides, for the one cycle in which following begins: the last wrench
+            from before, unless a zero has replaced it. `hold` and an alignment do not.
         absolute_axes: Whether those are the axes of `measured_cp`, or else the gripper's.
         arms_ready: Whether both arms are enabled and homed.
+        has_valid_data: Whether both are powered and homed, though perhaps paused.
+        mtm_keeps_force: Whether the MTM is powered but refuses every command, as when paused.
         has_pinched: Whether the person gives the pinch that ends an alignment. None is asked for
             after the clutch has been held.
     """
 
     def __init__(self, version: str, announce: Callable[[str, Any], None]) -> None:
         self.state = self.desired = DISABLED
-        self.following = self.absolute_axes = self.clutched = False
-        self.arms_ready = self.operator_present = self.has_pinched = True
+        self.following = self.absolute_axes = self.clutched = self.mtm_keeps_force = False
+        self.arms_ready = self.has_valid_data = self.operator_present = self.has_pinched = True
         self.scale = 1.0
         self._is_switched_on = self._camera = self._is_back_from_clutch = False
         self.wrench: Array = np.zeros(6)
+        self.replayed = self._last_told = self.wrench
         self._version, self._announce = version, announce
         self._overlay: Array | None = None
-        self._aligning_for = 0
+        self._aligning_for = self._deaf_for = 0
         announce("current_state", DISABLED)
         announce("following", False)
 
@@ -48,6 +54,10 @@ class Teleoperation:
     def is_coupled(self) -> bool:
         """`following` alone does not say so: it stays true while a tap has the pair align anew."""
         return self.following and self.state == ENABLED
+
+    @property
+    def _mtm_listens(self) -> bool:
+        return not (self.mtm_keeps_force or self._deaf_for)
 
     def switch(self, on: bool) -> None:
         """The console's switch for teleoperation."""
@@ -91,7 +101,7 @@ class Teleoperation:
         was_down, self.clutched = self.clutched, down
         if self.state == ENABLED and down and not was_down:
             self._set_following(False)  # The state stays ENABLED.
-            self.hold()
+            self._tell(np.zeros(6))
         elif self.state == ENABLED and was_down and not down:
             self._is_back_from_clutch = True
             self._enter(SETTING)
@@ -103,10 +113,12 @@ class Teleoperation:
     def command_arm(self, wrench: Array) -> None:
         """From the MTM's own topic. It acts in any phase, and aborts an alignment."""
         if self.arms_ready:
-            self.wrench, self._aligning_for = wrench, 0
+            self._tell(wrench)
+            self._aligning_for = 0
 
     def hold(self) -> None:
-        self.wrench = np.zeros(6)
+        if self._mtm_listens:
+            self.wrench = np.zeros(6)
 
     def realign(self) -> None:
         if self.state == ENABLED:
@@ -114,8 +126,13 @@ class Teleoperation:
 
     def step(self, is_coupled: bool) -> None:
         """One cycle. `is_coupled` says that the arms are aligned and anchored."""
-        if not self.arms_ready:
-            self.hold()
+        self.replayed = np.zeros(6)
+        self._deaf_for = _DEAF_TICKS if self.mtm_keeps_force else max(self._deaf_for - 1, 0)
+        if self.mtm_keeps_force:
+            if self.desired != DISABLED:
+                self.desire(DISABLED)
+        elif not self.arms_ready:
+            self._tell(np.zeros(6))
             if self.state != DISABLED:
                 self._enter(DISABLED)
         elif self.state == DISABLED and self.desired != DISABLED:
@@ -126,9 +143,14 @@ class Teleoperation:
             self.hold()  # Each cycle's `move_cp` ends effort mode.
             if is_coupled and self.wants_to_follow:
                 self._enter(ENABLED)
+                self.replayed, self._last_told = self._last_told, np.zeros(6)
             self._aligning_for += 1
         elif self.is_coupled and self._overlay is not None:
-            self.wrench = self._overlay
+            self._tell(self._overlay)
+
+    def _tell(self, wrench: Array) -> None:
+        if self._mtm_listens:
+            self.wrench = self._last_told = wrench
 
     def _enter(self, state: str) -> None:
         """The events come in the order in which dVRK 2.4.0 was recorded to send them."""

@@ -1,0 +1,53 @@
+"""A node without ROS, and a clock that only moves when it is told to."""
+
+from collections import defaultdict
+from types import SimpleNamespace
+
+
+class Wires:
+    """`published` has the topic of each message that the code under test has sent."""
+
+    def __init__(self):
+        self.queues = defaultdict(list)
+        self.published = []
+        self.is_matched = True
+
+    def subscribe(self, topic):
+        self.queues[topic.name].append(queue := [])
+        return SimpleNamespace(take=lambda: [queue.pop(0) for _ in list(queue)])
+
+    def advertise(self, topic):
+        return _Publisher(self, topic.name)
+
+    def send(self, name, **fields):
+        for queue in self.queues[name]:
+            queue.append(SimpleNamespace(**fields))
+
+
+class _Publisher:
+    def __init__(self, wires, name):
+        self._wires, self._name = wires, name
+        wrench = SimpleNamespace(force=SimpleNamespace(), torque=SimpleNamespace())
+        self.message = SimpleNamespace(header=header(0), wrench=wrench)
+
+    is_matched = property(lambda self: self._wires.is_matched)
+
+    def publish(self, **fields):
+        self._wires.published.append(self._name)
+
+
+def header(seconds):
+    stamp = SimpleNamespace(sec=int(seconds), nanosec=int(seconds % 1 * 1e9))
+    return SimpleNamespace(stamp=stamp, frame_id="")
+
+
+class FakeTime:
+    now = 100.0
+
+    def monotonic(self):
+        return self.now
+
+    time = monotonic
+
+    def sleep(self, seconds):
+        self.now += seconds
