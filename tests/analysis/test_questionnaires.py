@@ -1,7 +1,11 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 
+import vftwin
+from vftwin import InputError
 from vftwin._files.notes import collected
 from vftwin.analysis.questionnaires import SUS_ITEMS, TLX_SCALES, read_sus, read_tlx
 
@@ -23,6 +27,51 @@ def test_sus_scores(tmp_path, spelling):
     # The fourth: 4 + 1 + 1 + 4 + 1 + 2 + 1 + 1 + 4 + 3 = 22 points.
     np.testing.assert_array_equal(source.rows["sus"], [100, 0, 50, 55, np.nan])
     assert "line 6: an answer is missing" in notes[0]
+
+
+def test_seven_points_in_words_are_scaled_onto_five():
+    with collected() as notes:
+        rows = read_sus(Path(__file__).parent / "samples" / "sus_seven_words.csv").rows
+    assert rows.groupby("fixture")["sus"].mean().round(1).tolist() == [63.3, 79.7]
+    assert "seven points" in notes[0]
+
+
+@pytest.mark.parametrize(
+    ("odd", "even", "last", "score"),
+    [
+        ("Somewhat agree", "Strongly disagree", "Neither agree nor disagree", 82.5),
+        ("Agree", "Disagree strongly", "Neither", 82.5),
+        ("Agree", "Slightly disagree", "Neutral", (25 + 16 + 3) / 0.6),
+        ("6 - Agree", "Disagree (2)", "4", (25 + 20 + 3) / 0.6),
+        ("7 (Strongly agree)", "1 (Strongly disagree)", "6", (30 + 24 + 1) / 0.6),
+    ],
+)
+def test_the_words_of_all_items_together_tell_the_scale(odd, even, last, score):
+    with collected() as notes:
+        source = read_sus(forms(SUS_ITEMS, [odd, even] * 4 + [odd, last]))
+    assert source.rows["sus"][0] == pytest.approx(score)
+    assert bool(notes) == (score != 82.5)
+
+
+@pytest.mark.parametrize(
+    ("odd", "even", "refusal"),
+    [
+        ("Agree", "Slightly disagree", "six or seven points"),
+        ("Strongly agree", "Completely agree", "no scale"),
+        ("1 - Strongly agree", "Disagree", "do not agree"),
+        ("0 - Strongly disagree", "Agree", "do not agree"),
+        ("Agree a bit", "Agree", "found 'Agree a bit'"),
+    ],
+)
+def test_a_scale_that_cannot_be_told_is_refused(odd, even, refusal):
+    with pytest.raises(InputError, match=refusal):
+        read_sus(forms(SUS_ITEMS, [odd, even] * 5))
+
+
+def test_an_option_without_its_questionnaire_is_noted(trials):
+    with collected() as notes:
+        vftwin.analyze(trials, sus_items="q2:q11", tlx_scale=100)
+    assert notes == ["sus_items is not used without sus.", "tlx_scale is not used without tlx."]
 
 
 def test_raw_tlx_is_the_mean_out_of_twenty(tmp_path):

@@ -134,6 +134,21 @@ def test_the_parts_of_a_split_bag_are_joined_and_a_missing_one_is_named(tmp_path
         assert len(read(tmp_path)) == 300
 
 
+def test_a_crashed_bags_parts_are_one_recording_under_the_newer_names(tmp_path):
+    (folder := tmp_path / "cut").mkdir()
+    for part, rows in enumerate(np.array_split(np.arange(400), 11)):
+        written = BagWriter().poses("/pose", TIMES[rows], POSES[rows]).write(tmp_path / f"{part}")
+        shutil.move(storage_file(written), folder / f"{part}_cut_2026_12_01-10_00_{part:02}.mcap")
+    with pytest.warns(InputWarning, match="no metadata.yaml"):
+        assert np.array_equal(read(folder).position, POSES[:, :3])
+    (folder / "4_cut_2026_12_01-10_00_04.mcap").rename(tmp_path / "spare")
+    with pytest.warns(InputWarning, match="A part between them is missing"):
+        read(folder)
+    (tmp_path / "spare").rename(folder / "0_cut_2026_12_02-09_00_00.mcap")
+    with pytest.raises(InputError, match="several bags"):
+        read(folder)
+
+
 def test_stamps_count_unless_they_cannot_be_right(tmp_path):
     def times(name, stamps):
         late = TIMES + np.resize([0, 0.004], 400)
@@ -160,7 +175,7 @@ def test_transforms_frames_of_tf_and_lists_of_poses_are_poses_too(kind, tmp_path
     listed = [writer.pose(pose) for pose in POSES[:5]]
     writer.add("/plan", 0, writer.new("geometry_msgs/PoseArray", writer.header(0, "ECM"), listed))
     path = writer.write(tmp_path / "bag")
-    for topic in ("old_cp", "/tf:tip", "/plan"):
+    for topic in ("old_cp", "/tf:tip@ECM", "/plan"):
         motion = read(path, topic)
         assert np.array_equal(np.hstack([motion.position, motion.quaternion_xyzw]), POSES[:5])
         assert motion.frame == "ECM"

@@ -38,18 +38,22 @@ _UNIT_WORDS = {
 }
 # Each may follow a prefix that names the arm or the topic.
 _POSE_PARTS = {
+    r"(?:orientation|rotation|quaternion|quat|ori|rot|q|euler|angles?|rpy)\w*_item_(\d)": r"item\1",
     r"(?:orientation|rotation|quaternion|quat|ori|rot|q)_?([xyzw])": r"q\1",
     r"(?:orientation|quaternion|quat|q)_?(\d)": r"q\1",
     r"(?:rotation_vector|rot_?vec|axis_angle|rv|r)_?([xyz])": r"r\1",
     r"(?:rotation|matrix|rot|r|m|t)_?([0-4])_?([0-4])": r"r\1\2",
     r"(?:(?:orientation|rotation|euler|rpy)_)?(roll|pitch|yaw)": r"\1",
+    r"(?:euler_)?(?:euler|angles?)_([xyz])": r"angle_\1",
     r"(?:position|translation|pos)_?(\d)": r"position\1",
     r"(?:(?:position|translation|point|trans|pos|p|t)_?)?([xyz])": r"\1",
 }
 _NO_POSE = re.compile(
     r"(^|_)(force|torque|wrench|twist|linear|angular|gyro|mag|normal|sigma|std|sd|var|cov|err|error"
-    r"|vel\w*|acc\w*|speed|[fvad]|c[vf]|js|joints?|jaw|pixel|px|image)(_|$)"
+    r"|vel\w*|acc\w*|speed|[fvad]|c[vf]|js|joints?|jaw|pixel|px|image|b_w)(_|$)"
 )
+# As in the EuRoC data sets: `p_RS_R_x` and `q_RS_w` are the pose of S in R.
+_BETWEEN_FRAMES = re.compile(r"(?:p|(q))_([a-z]{2})(?:_[a-z])?_([wxyz])")
 _NO_NAME = re.compile(r"(^|_)(field|pose|transform)(?=_|$)")
 _SPELLINGS = {
     r"(?:.*_)?header_stamp": "stamp",
@@ -57,6 +61,8 @@ _SPELLINGS = {
     r"(t|time|stamp)": r"\1",
     r"sigma_?(pos|rot)(?:ition|ation)?": r"sigma_\1",
     r"(?:.*_)?(?<!child_)frame_id": "frame",
+    r"(?:.*_)?child(?:_frame(?:_id)?)?": "child",
+    r"parent(?:_frame(?:_id)?)?": "frame",
     r"demo(?:nstration)?(?:_id)?": "demo",
 }
 _STAMP_SECONDS = re.compile(r"((.*_)?stamp_)?secs?")
@@ -76,7 +82,7 @@ def column_name(plain: str) -> str:
         return "stamp_nanosec"
     if part := pose_part(plain):
         return part[1]
-    stem, _ = _split_unit(plain)
+    stem, _ = split_unit(plain)
     for pattern, name in _SPELLINGS.items():
         if match := re.fullmatch(pattern, stem):
             return match.expand(name)
@@ -85,7 +91,9 @@ def column_name(plain: str) -> str:
 
 def pose_part(plain: str) -> tuple[str, str] | None:
     """For a column of a pose: whose it is, as in `psm1` or "", and its short name."""
-    stem, _ = _split_unit(plain)
+    stem, _ = split_unit(plain)
+    if match := _BETWEEN_FRAMES.fullmatch(stem):
+        return match[2], (match[1] or "") + match[3]
     for pattern, name in _POSE_PARTS.items():
         if match := re.search(rf"(?:^|_){pattern}$", stem):
             owner = _NO_NAME.sub("", stem[: match.start()]).strip("_")
@@ -95,7 +103,7 @@ def pose_part(plain: str) -> tuple[str, str] | None:
 
 def stated_unit(table: Table, name: str, units: Mapping[str, float]) -> str | None:
     """The unit in the column's name or below it, which must be one of `units`."""
-    unit = _split_unit(plain_name(table.spelling(name)))[1] or _symbol(table.unit_below(name))
+    unit = split_unit(plain_name(table.spelling(name)))[1] or _symbol(table.unit_below(name))
     if unit and unit not in units:
         raise InputError(
             f"{table.where(name=name)}: expected one of the units {', '.join(units)}, "
@@ -127,9 +135,10 @@ def read_positions(table: Table, largest: float, unit: str | None = None) -> Arr
 
 def time_column(table: Table) -> str | None:
     """The name of the column that `read_times` reads."""
-    for name in _TIME_COLUMNS:
-        if table.is_blank(name):
-            continue
+    names = [name for name in _TIME_COLUMNS if not table.is_blank(name)]
+    for name in names:
+        if name.startswith("stamp") and name != names[-1] and not _stamps(table, name).any():
+            continue  # Its publisher never set it.
         # A clock time in words, such as 14:05, is a remark on the row.
         if name not in ("time", "timestamp") or not _CLOCK.search(table.numerals(name)[0]):
             return name
@@ -156,6 +165,34 @@ def read_times(table: Table) -> Array | None:
     return np.array([float(stamp - stamps[0]) for stamp in stamps]) / TIME_UNITS[unit]
 
 
+def invalid_stamps(table: Table) -> np.ndarray:
+    """Which rows have the time 0 where that is no time, but ROS's mark of invalid data."""
+    name = next((each for each in _TIME_COLUMNS if not table.is_blank(each)), None)
+    if name is None:
+        return np.zeros(len(table), bool)
+    stamps = _stamps(table, name)
+    is_dated = np.nanmin(stamps[stamps != 0], initial=np.inf) > _EARLIEST_DATE
+    if is_dated and (stamps > 0).any():
+        return stamps == 0
+    return misplaced_zeros(stamps) & name.startswith("stamp")
+
+
+def misplaced_zeros(stamps: Array) -> np.ndarray:
+    """The zeros after which a clock goes on. A simulated one may start at zero, or start again."""
+    rows = np.flatnonzero(stamps)
+    following = rows.searchsorted(np.arange(len(stamps)))
+    around = np.concatenate([[np.nan], stamps[rows], [np.inf]])
+    return (stamps == 0) & (around[following + 1] >= around[following])
+
+
+def _stamps(table: Table, name: str) -> Array:
+    """Good enough to compare. NaN for what is no number."""
+    stamps = table.floats(name)
+    if name == "stamp_sec" and "stamp_nanosec" in table:
+        stamps += table.floats("stamp_nanosec") / 1e9
+    return stamps
+
+
 def _durations(cells: list[str]) -> Array | None:
     """Times with their unit in each cell, such as MATLAB's `1.5 sec`."""
     parts = [cell.split() for cell in cells] if " " in cells[0].strip() else [[]]
@@ -177,7 +214,7 @@ def _symbol(word: str) -> str:
     return next((unit for unit, words in _UNIT_WORDS.items() if re.fullmatch(words, word)), word)
 
 
-def _split_unit(plain: str) -> tuple[str, str]:
+def split_unit(plain: str) -> tuple[str, str]:
     stem, _, last = plain.rpartition("_")
     unit = _symbol(last)
     if stem and (unit in LENGTH_UNITS or unit in ANGLE_UNITS or unit in TIME_UNITS):

@@ -25,7 +25,7 @@ import numpy as np
 
 from vftwin._errors import InputError
 from vftwin._files import missing
-from vftwin._files.header import Header, is_number
+from vftwin._files.header import Header, is_number, plain_name
 from vftwin._files.notes import note
 from vftwin._files.text import SAVE_AS_UTF8, UNREADABLE, quoted
 from vftwin._types import Array, PathLike
@@ -45,6 +45,14 @@ class Column:
     unit_below: str
     cells: str
     plain: str
+
+    @classmethod
+    def of(cls, spelling: str, cells: Iterable[str], rename: Callable[[str], str]) -> "Column":
+        plain = plain_name(spelling)
+        return cls(rename(plain), spelling, "", BETWEEN_CELLS.join(cells), plain)
+
+    def split(self) -> list[str]:
+        return self.cells.split(BETWEEN_CELLS)
 
 
 class Table:
@@ -68,7 +76,7 @@ class Table:
         self.plain_names = tuple(column.plain for column in columns)
         self.names = tuple(dict.fromkeys(column.name for column in columns))
         self._header = header
-        self._columns = columns
+        self.columns = columns
         self._lines = lines
         self._used: set[str] = set()
 
@@ -89,14 +97,16 @@ class Table:
 
     def renamed(self, rename: Callable[[str], str]) -> "Table":
         """With another `rename` of the plain names."""
-        return self._with([replace(column, name=rename(column.plain)) for column in self._columns])
+        return self.with_columns(
+            [replace(column, name=rename(column.plain)) for column in self.columns]
+        )
 
     def respelled(self, names: Mapping[str, str]) -> "Table":
         """As if the columns with these names had been headed by those."""
-        return self._with(
+        return self.with_columns(
             [
                 replace(c, name=names[c.name], plain=names[c.name]) if c.name in names else c
-                for c in self._columns
+                for c in self.columns
             ]
         )
 
@@ -104,12 +114,11 @@ class Table:
         """The rows under this mask. Each keeps its line."""
         mask = list(kept)
         columns = [
-            replace(c, cells=BETWEEN_CELLS.join(compress(c.cells.split(BETWEEN_CELLS), mask)))
-            for c in self._columns
+            replace(c, cells=BETWEEN_CELLS.join(compress(c.split(), mask))) for c in self.columns
         ]
-        return self._with(columns, list(compress(self._lines, mask)))
+        return self.with_columns(columns, list(compress(self._lines, mask)))
 
-    def _with(self, columns: list[Column], lines: list[int] | None = None) -> "Table":
+    def with_columns(self, columns: list[Column], lines: list[int] | None = None) -> "Table":
         rows = self._lines if lines is None else lines
         table = Table(self.path, self._header, columns, rows, self._row_word)
         table._used = set(self._used)
@@ -127,7 +136,7 @@ class Table:
         """
         unused = [
             quoted(column.spelling)
-            for column in self._columns
+            for column in self.columns
             if column.name not in self._used
             and not re.fullmatch(harmless, column.plain)
             and is_data(column.cells)
@@ -137,6 +146,10 @@ class Table:
             note(
                 f"{self.where()}: not used: the numbers in {', '.join(unused[:_MOST_NAMED])}{more}."
             )
+
+    def pass_over(self, names: Iterable[str]) -> None:
+        """Keep these columns out of `note_unused`."""
+        self._used.update(names)
 
     def spelling(self, name: str) -> str:
         """The column's name as the file has it."""
@@ -149,7 +162,7 @@ class Table:
     def require(self, names: Iterable[str]) -> None:
         """Refuse a table that lacks one of these columns."""
         if absent := [name for name in names if name not in self]:
-            found = ", ".join(quoted(column.spelling) for column in self._columns[:20])
+            found = ", ".join(quoted(column.spelling) for column in self.columns[:20])
             raise InputError(f"{self.where()}: no column {', '.join(absent)}; found {found}")
 
     def is_blank(self, name: str) -> bool:
@@ -171,10 +184,7 @@ class Table:
         for a code such as -99 that lies far from the column's other values.
         """
         cells = self.numerals(name)
-        try:
-            values = np.array(cells, dtype=float)
-        except ValueError:
-            values = np.array([_float_or_nan(cell) for cell in cells])
+        values = _floats(cells)
         for row in map(int, np.flatnonzero(~np.isfinite(values))):
             if not (allow_missing and cells[row].strip().lower() in missing.WORDS):
                 cell = self._cells(name)[row].strip()
@@ -190,6 +200,10 @@ class Table:
             values[is_code] = np.nan
         return values
 
+    def floats(self, name: str) -> Array:
+        """The column unchecked, with NaN for whatever is no number."""
+        return _floats(self._column(name).cells.replace(",", ".").split(BETWEEN_CELLS))
+
     def numerals(self, name: str) -> list[str]:
         """The cells spelled as Python spells numbers, for digits that a float cannot hold."""
         # Python alone would read `1_0` as ten.
@@ -201,7 +215,7 @@ class Table:
     def _refuse_thousands(self, name: str) -> None:
         has_points = "." in self._column(name).cells
         has_decimal_commas = self._header.separator == ";" or any(
-            _SURE_DECIMAL_COMMA.search(column.cells) for column in self._columns
+            _SURE_DECIMAL_COMMA.search(column.cells) for column in self.columns
         )
         if has_decimal_commas and not has_points:
             return
@@ -219,7 +233,7 @@ class Table:
         chosen = self._column(name)
         if name not in self._used:
             self._used.add(name)
-            for other in self._columns:
+            for other in self.columns:
                 if other.name == name and other.cells != chosen.cells:
                     note(
                         f"{self.where()}: {quoted(other.spelling)} could also be {name}; "
@@ -229,7 +243,7 @@ class Table:
 
     def _column(self, name: str) -> Column:
         self.require([name])
-        matches = [column for column in self._columns if column.name == name]
+        matches = [column for column in self.columns if column.name == name]
         matches = [each for each in matches if each.plain == name] or matches
         if len(matches) > 1:
             first, second = (quoted(each.spelling) for each in matches[:2])
@@ -238,6 +252,13 @@ class Table:
                 "remove or rename one"
             )
         return matches[0]
+
+
+def _floats(cells: list[str]) -> Array:
+    try:
+        return np.array(cells, dtype=float)
+    except ValueError:
+        return np.array([_float_or_nan(cell) for cell in cells])
 
 
 def _float_or_nan(cell: str) -> float:

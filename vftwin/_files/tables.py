@@ -4,7 +4,7 @@ import csv
 import math
 import os
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 from typing import TYPE_CHECKING, TypeAlias
@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from vftwin._errors import InputError
-from vftwin._files.header import Header, find_header, is_number, plain_name
+from vftwin._files.header import MAX_PREAMBLE_LINES, Header, find_header, is_number, plain_name
 from vftwin._files.notes import note
 from vftwin._files.table import (
     BETWEEN_CELLS,
@@ -37,6 +37,7 @@ MAX_ROWS = 5_000_000
 
 _END_OF_FILE = "\uffff"
 _ROWS_AT_ONCE = 500
+_MOST_FILLED_IN = 10_000_000  # Cells that short rows lack.
 
 _UNIT = re.compile(r"[mcµμun]?[msv]|sec|min|in|rad|deg|[°n%–-]|[(\[]\D*[)\]]", re.IGNORECASE)
 # A spreadsheet's `#DIV/0!` and a participant `#3` are cells; any other `#` starts a comment.
@@ -77,32 +78,53 @@ def read_table(
     return table
 
 
-def text_of(path: PathLike, max_rows: int, max_bytes: int, sheet: str | None = None) -> str:
+def text_of(path: PathLike, max_rows: int, max_bytes: int) -> str:
     if is_workbook(path):
-        return sheet_as_text(path, sheet, max_rows, max_bytes)
+        return sheet_as_text(path, None, max_rows, max_bytes)[0]
     return read_text(path, max_bytes)
+
+
+def lines_of(path: PathLike, text: str, max_rows: int, lines_to_a_row: int = 2) -> list[str]:
+    """Windows programs can put an empty line after each row, and a spreadsheet its whole grid."""
+    check_rows(path, (text.count("\n") - 2**20) // lines_to_a_row, max_rows)
+    return text.split("\n")
+
+
+def check_rows(path: PathLike, count: int, max_rows: int) -> None:
+    if count > max_rows:
+        raise InputError(f"{path}: more than the limit of {max_rows:,} rows")
+
+
+def check_cells(path: PathLike, rows: int, width: int, characters: int) -> None:
+    """Short rows are filled up, so a small file with a wide header could take any memory."""
+    if rows * width > characters + _MOST_FILLED_IN:
+        raise InputError(
+            f"{path}: it has {width:,} columns, and its rows lack more than the limit of "
+            f"{_MOST_FILLED_IN:,} cells"
+        )
 
 
 def table_of(
     path: PathLike,
     header: Sequence[str],
-    rows: Mapping[int, Sequence[str]],
+    rows: Sequence[tuple[int, Sequence[str]]],
     rename: Callable[[str], str],
     row_word: str = "line",
 ) -> Table:
-    """A table of cells that another reader has found. `rows` are by their line."""
+    """A table of cells that another reader has found. Each of the `rows` comes with its line."""
     if not rows:
         raise InputError(f"{path}: it has no rows")
-    for line, cells in rows.items():
+    for line, cells in rows:
         if len(cells) != len(header):
             raise InputError(
                 f"{path}, {row_word} {line}: {len(cells)} values, where {len(header)} belong"
             )
+    lines, cell_rows = zip(*rows, strict=True)
     columns = [
-        Column(rename(plain_name(name)), name, "", BETWEEN_CELLS.join(cells), plain_name(name))
-        for name, cells in zip(header, zip(*rows.values(), strict=True), strict=True)
+        Column.of(name, cells, rename)
+        for name, cells in zip(header, zip(*cell_rows, strict=True), strict=True)
     ]
-    return Table(path, Header(1, ";", list(header), 0), columns, list(rows), row_word)
+    return Table(path, Header(1, ";", list(header), 0), columns, list(lines), row_word)
 
 
 def parse_table(
@@ -115,14 +137,18 @@ def parse_table(
     strict: bool = True,
 ) -> Table:
     """`read_table` of a text. Unless `strict`, `required` only helps to find the header."""
-    too_long = InputError(f"{path}: more than the limit of {max_rows:,} rows")
-    # Twice, because Windows programs can put an empty line after each row; and a spreadsheet can
-    # export its whole grid of a million.
-    if text.count("\n") > 2 * max_rows + 2**20:
-        raise too_long
-    lines = text.split("\n")
+    may_span_lines, size = '"' in text, len(text)
+    lines = lines_of(path, text, max_rows)
     del text
     header = find_header(path, lines, required, rename)
+    if len(lines) > max_rows:  # Counting is many times faster than parsing.
+        body = islice(lines, header.line, None)
+        count = sum(
+            line[0] != "#" and not (may_span_lines and line.count('"') % 2)
+            for line in body
+            if line.strip(' \t,;|"')
+        )
+        check_rows(path, count - MAX_PREAMBLE_LINES, max_rows)
 
     line_numbers: list[int] = []
     pieces: list[list[str]] = [[] for _ in header.cells]
@@ -130,8 +156,8 @@ def parse_table(
     while batch := list(islice(rows, _ROWS_AT_ONCE)):
         numbers, cells = zip(*batch, strict=True)
         line_numbers += numbers
-        if len(line_numbers) > max_rows:
-            raise too_long
+        check_rows(path, len(line_numbers), max_rows)
+        check_cells(path, len(line_numbers), len(header.cells), size)
         for piece, column in zip(pieces, zip(*cells, strict=True), strict=True):
             piece.append(BETWEEN_CELLS.join(column))
 

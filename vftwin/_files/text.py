@@ -36,13 +36,19 @@ _CONTROL_BYTE = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # Western languages seldom have three accented letters in a row; other scripts nearly always do.
 _NOT_WESTERN = re.compile("[\udc80-\udcff][^\x00-\x7f]{2}|[^\x00-\x7f]{2}[\udc80-\udcff]")
+_CR_AS_LINE_END = re.compile("\r(?![,;\t])")
 _CODE_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 
 
 def read_text(path: PathLike, max_bytes: int) -> str:
     """The file's text, with `\\n` line ends and every line where it was."""
     text = _decode(_read_bytes(path, max_bytes), path)
-    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "").rstrip("\x1a")
+    text = text.replace("\r\n", "\n")
+    if "\r" in text and "\n" in text and not _CR_AS_LINE_END.search(text):
+        text = text.replace(
+            "\r", ""
+        )  # A program has added cells to lines that ended as on Windows.
+    text = text.replace("\r", "\n").replace("\0", "").rstrip("\x1a")
     if not text.isascii():
         text = unicodedata.normalize("NFC", text).replace("\ufeff", "").replace("\xa0", " ")
     if "```" in text:

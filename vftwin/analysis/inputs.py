@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from vftwin._errors import InputError
-from vftwin._files.notes import collected
+from vftwin._files.notes import collected, note
 from vftwin._files.tables import TableSource
+from vftwin._spelling import option
 from vftwin._types import PathLike
 from vftwin.analysis.analysis import Analysis, compare_conditions
 from vftwin.analysis.questionnaires import read_sus, read_tlx
@@ -39,6 +40,13 @@ def analyze(
         metrics: Only these columns. By default all that hold numbers.
     """
     with collected(pass_on=True) as notes:
+        for given, name, table_name, its_table in (
+            (sus_items, "sus_items", "sus", sus),
+            (tlx_scale, "tlx_scale", "tlx", tlx),
+        ):
+            if given is not None and its_table is None:
+                flag = option(f"--{name.replace('_', '-')}", name)
+                note(f"{flag} is not used without {option(f'--{table_name}', table_name)}.")
         sources = [] if trials is None else [read_trials(trials)]
         if sus is not None:
             sources.append(read_sus(sus, sus_items))

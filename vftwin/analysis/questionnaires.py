@@ -15,7 +15,8 @@ from vftwin._files.tables import TableSource
 from vftwin._files.text import quoted
 from vftwin._spelling import option
 from vftwin._types import Array
-from vftwin.analysis.keys import NOT_GIVEN, Source, read_keyed
+from vftwin.analysis.agreement import read_agreement
+from vftwin.analysis.keys import Source, read_keyed
 
 SUS_ITEMS = tuple(f"q{number}" for number in range(1, 11))
 TLX_SCALES = ("mental", "physical", "temporal", "performance", "effort", "frustration")
@@ -23,13 +24,6 @@ TLX_TOP = 20
 
 _ITEM = re.compile(r"()(?:sus_?q?|q|item|question)?_?0?(\d+)(?:_[^\W\d].*)?")
 _MATRIX_ITEM = re.compile(r"(q\d+)_(\d+)")  # As Qualtrics names the rows of one question.
-_AGREEMENT = {
-    **dict.fromkeys(("strongly_disagree", "totally_disagree", "completely_disagree"), 1),
-    **dict.fromkeys(("disagree", "somewhat_disagree"), 2),
-    **dict.fromkeys(("neutral", "neither_agree_nor_disagree", "undecided"), 3),
-    **dict.fromkeys(("agree", "somewhat_agree"), 4),
-    **dict.fromkeys(("strongly_agree", "totally_agree", "completely_agree"), 5),
-}
 _SCALES_FROM_ONE = (5, 7, 9, 21)
 _SHORT_SCALE = 10
 _BOOKKEEPING = r"timestamp|progress|status|finished|duration.*|location.*|id|age"
@@ -39,9 +33,10 @@ def read_sus(path: TableSource, items: str | Sequence[str] | None = None) -> Sou
     """The metric `sus`, 0 to 100: 2.5 (Σ (odd item − 1) + Σ (5 − even item))."""
     table, keys = read_keyed(path)
     names = _sus_columns(table) if items is None else _named_columns(table, items)
-    answers = np.column_stack([_agreement(table, name) for name in names])
-    valid = np.isin(answers, [1, 2, 3, 4, 5])
-    _refuse_others(table, names, answers, valid, "a whole number from 1 to 5")
+    answers, points = read_agreement(table, names)
+    valid = np.isin(answers, range(1, points + 1))
+    _refuse_others(table, names, answers, valid, f"a whole number from 1 to {points}")
+    answers = 1 + (answers - 1) * 4 / (points - 1)
     scores = 2.5 * ((answers[:, ::2] - 1).sum(axis=1) + (5 - answers[:, 1::2]).sum(axis=1))
     table.note_unused(_BOOKKEEPING)
     return _scored(table, keys, "sus", scores)
@@ -114,25 +109,6 @@ def _named_columns(table: Table, items: str | Sequence[str]) -> list[str]:
         flag = option("--sus-items", "sus_items")
         raise InputError(f"{flag}: expected ten columns, found {len(set(names))} in {table.path}")
     return names
-
-
-def _agreement(table: Table, name: str) -> Array:
-    """Numbers, or the words of the scale, or both as in `4 - Agree`."""
-    cells = [plain_name(cell) for cell in table.text(name)]
-    if not any(word in cell for cell in cells for word in ("agree", "neutral")):
-        return table.numbers(name, allow_missing=True)
-    answers = np.full(len(cells), np.nan)
-    for row, (cell, typed) in enumerate(zip(cells, table.text(name), strict=True)):
-        if number := re.fullmatch(r"([1-5])(_\D+)?|\D+_([1-5])", cell):
-            answers[row] = int(number[1] or number[3])
-        elif cell in _AGREEMENT:
-            answers[row] = _AGREEMENT[cell]
-        elif typed.casefold() not in NOT_GIVEN:
-            raise InputError(
-                f"{table.where(row, name)}: expected 1 to 5, or 'Strongly disagree' to 'Strongly "
-                f"agree', found {quoted(typed)}"
-            )
-    return answers
 
 
 def _tlx_scale(name: str) -> str:

@@ -41,7 +41,7 @@ _MOST_LISTED = 20
     help="How many via points sum up recorded motions. [default: as the shape needs]",
 )
 @click.option("--recording", is_flag=True, help="The table is one recorded motion, not via points.")
-@click.option("--topic", metavar="NAME", help="Which topic, arm, tool, sheet or curve.")
+@click.option("--topic", metavar="NAME", help="Which topic, frame, arm, tool, sheet or curve.")
 @click.option("--start", type=float, metavar="S", help="Seconds from the first message or row.")
 @click.option("--end", type=float, metavar="S", help="Where the stretch to fit ends.")
 @click.option("--unit", metavar="m|cm|mm|um|in", help="Of the positions, if the file states none.")
@@ -71,10 +71,12 @@ def command(
     guide the rotation too, qx,qy,qz,qw. Optional: t, sigma_pos, sigma_rot, frame, and demo to tell
     recorded motions apart.
     """
-    check_paths({"the via points": via_file}, out, plot)
+    check_paths({"the via points": via_file, "the scenario": scenario}, out, plot)
 
     from vftwin.fixtures import ViaPoints, fit_fixture
+    from vftwin.fixtures._fit import check_options
 
+    check_options(steps, stiffness_ratio)
     with collected() as notes, warnings.catch_warnings():
         via = ViaPoints.load(via_file, count=count, ignore_times=ignore_times, **reading)
         if scenario is not None:

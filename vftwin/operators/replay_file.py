@@ -3,25 +3,23 @@
 import math
 import os
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial.transform import Rotation
 
 from vftwin._errors import InputError
-from vftwin._files.notes import note
-from vftwin._files.quantities import read_times, time_column
+from vftwin._files.notes import collected, note
 from vftwin._files.table import Table
 from vftwin._files.text import MEGABYTE
 from vftwin._types import Array, PathLike
 from vftwin.operators.replay import RecordedHand, ReplayOperator, Signal
+from vftwin.operators.replay_signals import MTM_NAMES, choose_pedal, from_the_start, side_of
 from vftwin.recordings.choices import Choices
 from vftwin.recordings.kinds import is_bag
 from vftwin.recordings.layouts import read_pose_table
 from vftwin.recordings.motion import Motion
-from vftwin.recordings.pose_table import motion_of, one_arm
+from vftwin.recordings.pose_table import motion_of, one_arm, times_of
 from vftwin.robots.mtm import OPEN_GRIPPER
 from vftwin.robots.table import jaws
 
@@ -31,14 +29,20 @@ MAX_BYTES = 200 * MEGABYTE
 _ARMS_LENGTH = 1.0
 _FAR_FROM_THE_START = 0.1
 _SHUT = math.radians(1)
-_MTM_NAMES = {"right": r"mtmr|right_mtm", "left": r"mtml|left_mtm"}
+_TAP = 2  # The dVRK's value for a press that has already ended.
+_WORDS = {
+    **dict.fromkeys(("true", "yes", "on", "pressed", "down", "wahr", "vrai"), 1.0),
+    **dict.fromkeys(("false", "no", "off", "released", "up", "falsch", "faux"), 0.0),
+    "": math.nan,
+}
+_HARMLESS = r"(.*_)?(t|time|stamp|timestamp|n?secs?|nanosec|seq)|.*(mtm[lr]|psm\d|ecm)_.*"
 
 
 def read_replay(path: PathLike, topic: str | None = None) -> ReplayOperator:
     """`docs/files.md` describes the files.
 
     Args:
-        topic: The topic, arm or sheet that moves the right hand, if that is not the MTMR.
+        topic: The topic, frame, arm or sheet that moves the right hand, if that is not the MTMR.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(
@@ -47,7 +51,11 @@ def read_replay(path: PathLike, topic: str | None = None) -> ReplayOperator:
         )
     if Path(path, "trace.csv").is_file():
         path = Path(path, "trace.csv")
-    return _from_bag(path, topic) if is_bag(path) else _from_table(path, topic)
+    if is_bag(path):
+        from vftwin.operators.replay_bag import read_bag_replay  # Its libraries are slow to import.
+
+        return read_bag_replay(path, topic)
+    return _from_table(*read_pose_table(path, topic, MAX_ROWS, MAX_BYTES))
 
 
 def opening_of(jaw: ArrayLike) -> Array:
@@ -55,157 +63,112 @@ def opening_of(jaw: ArrayLike) -> Array:
     return np.where(np.less(jaw, _SHUT), 0.0, 0.2 + 0.8 * np.divide(jaw, jaws().opening))
 
 
-def _from_table(path: PathLike, wanted: str | None) -> ReplayOperator:
-    whole = read_pose_table(path, wanted, MAX_ROWS, MAX_BYTES)
-    hands = {}
-    for side, pattern in _MTM_NAMES.items():
-        if not wanted and (found := re.search(pattern, " ".join(whole.plain_names))):
-            hands[side] = _hand_of(one_arm(whole, found[0]), side, is_absolute=True)
-    table = whole
-    if not hands:
-        is_mtm = re.search(r"(^| )mtm_", " ".join(whole.plain_names))
-        table = one_arm(whole, wanted or ("mtm" if is_mtm else None))
-        hands["right"] = _hand_of(table, "right", is_absolute=bool(is_mtm))
-    clutch = None
-    if name := next((n for n in table.names if re.search(r"clutch|right_following", n)), None):
-        clutch = _signal(table, name)
-        clutch = clutch._replace(values=1 - clutch.values) if "following" in name else clutch
+def _from_table(whole: Table, wanted: str | None) -> ReplayOperator:
+    arms = _arms(whole, wanted)
+    recordings = {
+        side: _Recording(whole, one_arm(whole, name, is_asked=name == wanted), name or "")
+        for side, name in arms.items()
+    }
+    hands = {side: recording.hand(side) for side, recording in recordings.items()}
+    recording, clutch = next(iter(recordings.values())), None
+    if name := choose_pedal(whole.path, whole.names):
+        times, values = recording.signal(name)
+        clutch = Signal(times, np.where(values == _TAP, 0.0, values))
+    elif name := next((name for name in whole.names if "right_following" in name), None):
+        times, values = recording.signal(name)
+        clutch = Signal(times, 1 - values)
     if "right_mtm_fx" not in whole:  # What else a trace has is the twin's answer to the hand.
-        table.note_unused(r"(.*_)?(t|time|stamp|n?secs?|nanosec|seq)|mtm[lr]_.*")
+        recording.table.note_unused(_HARMLESS)
     return ReplayOperator(hands, clutch)
 
 
-def _hand_of(table: Table, side: str, is_absolute: bool) -> RecordedHand:
-    motion = motion_of(table, Choices(), _ARMS_LENGTH)
-    times, column = motion.times, time_column(table)
-    if times is None:
-        raise InputError(f"{table.where()}: no column t with the time of each row, in seconds")
-    if times[0] < 0:
-        raise InputError(f"{table.where(0, column)}: the run starts at 0 s, found {times[0]:g} s")
-    repeated = (np.diff(times) == 0) & (np.diff(motion.position, axis=0) == 0).all(axis=1)
-    for row in (np.flatnonzero((np.diff(times) <= 0) & ~repeated) + 1).tolist():
-        raise InputError(
-            f"{table.where(row, column)}: times must increase, but {times[row]:g} s follows "
-            f"{times[row - 1]:g} s"
+def _arms(table: Table, wanted: str | None) -> dict[str, str | None]:
+    """For each hand, what chooses its columns or rows."""
+    columns = " ".join(table.plain_names)
+    found = {side: re.search(name, columns) for side, name in MTM_NAMES.items()}
+    mtms: dict[str, str | None] = {side: match[0] for side, match in found.items() if match}
+    if wanted is not None:
+        return mtms | {"right": wanted} if side_of(wanted) == "right" else {"right": wanted}
+    return mtms or {"right": "mtm" if re.search(r"(^| )mtm_", columns) else None}
+
+
+class _Recording:
+    """One hand's rows of a table."""
+
+    def __init__(self, whole: Table, table: Table, arm: str) -> None:
+        self.table, self._whole, self._arm = table, whole, arm.lower()
+        times, self._clock = times_of(table)
+        self._motion = motion_of(table, Choices(), _ARMS_LENGTH, times)
+        if times is None:
+            raise InputError(f"{table.where()}: no column t with the time of each row, in seconds")
+        self._times = times
+
+    def hand(self, side: str) -> RecordedHand:
+        motion = self._motion.take(self._without_repeats())
+        is_absolute = "mtm" in self._arm or self._is_absolute(motion)
+        if len(motion := motion.without_lost() if is_absolute else motion) < 2:
+            raise InputError(f"{self.table.where(0)}: a replay needs at least two rows, found one")
+        return RecordedHand(from_the_start(motion, is_absolute), self._opening(side))
+
+    def signal(self, name: str) -> Signal:
+        table, times = self.table, self._times
+        if name not in table or ("/" in table.spelling(name) and len(table) < len(self._whole)):
+            # Another topic has rows of its own, between those of the poses.
+            lines = [table.line(row) for row in range(len(table))]
+            table.pass_over([name])
+            table = self._whole
+            times = np.interp([table.line(row) for row in range(len(table))], lines, times)
+        words = [_WORDS.get(cell.casefold()) for cell in table.text(name)]
+        values = (
+            table.numbers(name, allow_missing=True) if None in words else np.array(words, float)
         )
-    if (kept := np.concatenate([[True], ~repeated])).sum() < 2:
-        raise InputError(f"{table.where(0)}: a replay needs at least two rows, found one")
-    if np.linalg.norm(motion.position[0]) > _FAR_FROM_THE_START and not is_absolute:
-        is_absolute = motion.quaternion_xyzw is not None or motion.frame is not None
-        how = (
-            "as a recording, from that first pose"
-            if is_absolute
-            else "as aims from the hand's start"
-        )
-        note(f"{table.where(0)}: the first position is far from 0. The rows are taken {how}.")
+        if not (given := ~np.isnan(values)).any():
+            raise InputError(f"{table.where(name=name)}: it has no value")
+        return Signal(times[given], values[given])
 
-    other = _MTM_NAMES["left" if side == "right" else "right"]
-    names = [name for name in table.names if not re.search(other, name)]
-    opening = None
-    if f"{side}_jaw" in table:
-        jaw = _signal(table, f"{side}_jaw")
-        opening = jaw._replace(values=opening_of(jaw.values))
-    elif "opening" in table:
-        opening = _signal(table, "opening")
-    elif name := next(
-        (n for n in names if re.search(r"gripper(?!.*(stamp|veloc|effort))", n)), None
-    ):
-        angle = _signal(table, name)
-        is_degrees = name.endswith("deg")
-        if not is_degrees and np.abs(angle.values).max() > math.pi:
-            raise InputError(f"{table.where(name=name)}: expected radians; or name it gripper_deg")
-        full = math.degrees(OPEN_GRIPPER) if is_degrees else OPEN_GRIPPER
-        opening = angle._replace(values=angle.values / full)
-    return RecordedHand(_from_the_start(motion.take(kept), is_absolute), opening)
+    def _without_repeats(self) -> np.ndarray:
+        times, position = self._times, self._motion.position
+        if times[0] < 0:
+            place = self.table.where(0, self._clock)
+            raise InputError(f"{place}: the run starts at 0 s, found {times[0]:g} s")
+        repeated = (np.diff(times) == 0) & (np.diff(position, axis=0) == 0).all(axis=1)
+        for row in (np.flatnonzero((np.diff(times) <= 0) & ~repeated) + 1).tolist():
+            raise InputError(
+                f"{self.table.where(row, self._clock)}: times must increase, but {times[row]:g} s "
+                f"follows {times[row - 1]:g} s"
+            )
+        return np.concatenate([[True], ~repeated])
 
+    def _is_absolute(self, motion: Motion) -> bool:
+        is_pose = motion.quaternion_xyzw is not None or motion.frame is not None
+        with collected():  # A sensor may give zeros until it has a pose.
+            first = motion.without_lost().position[:1] if is_pose else motion.position[:1]
+        if np.linalg.norm(first) <= _FAR_FROM_THE_START:
+            return False
+        how = "as a recording, from that first pose" if is_pose else "as aims from the hand's start"
+        note(f"{self.table.where(0)}: the first position is far from 0. The rows are taken {how}.")
+        return is_pose
 
-def _signal(table: Table, name: str) -> Signal:
-    times = read_times(table)
-    assert times is not None
-    words = [{"true": 1.0, "false": 0.0}.get(cell.casefold()) for cell in table.text(name)]
-    values = table.numbers(name, allow_missing=True) if None in words else np.array(words, float)
-    if not (given := ~np.isnan(values)).any():
-        raise InputError(f"{table.where(name=name)}: it has no value")
-    return Signal(times[given], values[given])
-
-
-def _from_the_start(motion: Motion, is_absolute: bool) -> Signal:
-    assert motion.times is not None
-    for row in np.flatnonzero(~np.isfinite(motion.position).all(axis=1)).tolist():
-        raise InputError(f"{motion.where(row)}: the position is NaN")
-    turns = np.zeros((len(motion), 3))
-    if motion.quaternion_xyzw is not None:
-        lengths = np.linalg.norm(motion.quaternion_xyzw, axis=1)
-        for row in np.flatnonzero(~(np.abs(lengths - 1) < 0.1)).tolist():
-            raise InputError(f"{motion.where(row)}: the quaternion has length {lengths[row]:.3g}")
-        rotations = Rotation.from_quat(motion.quaternion_xyzw.copy())
-        turns = _unwrapped((rotations * rotations[0].inv()).as_rotvec())
-    return Signal(
-        motion.times, np.hstack([motion.position - is_absolute * motion.position[0], turns])
-    )
-
-
-def _unwrapped(turns: Array) -> Array:
-    """Past half a turn a rotation vector flips, and interpolation would swing right round."""
-    flips = np.linalg.norm(np.diff(turns, axis=0), axis=1) > math.pi
-    is_beyond = np.concatenate([[0], np.cumsum(flips)]) % 2 == 1
-    angles = np.linalg.norm(turns[is_beyond], axis=1, keepdims=True)
-    turns[is_beyond] *= 1 - 2 * math.pi / np.maximum(angles, 1e-9)
-    return turns
-
-
-def _from_bag(path: PathLike, wanted: str | None) -> ReplayOperator:
-    from vftwin.recordings.bag import open_bag
-    from vftwin.recordings.topics import (
-        POSES,
-        choose_pose_topic,
-        read_joint_states,
-        read_pose_topic,
-        read_series,
-    )
-
-    with open_bag(path) as bag:
-
-        def topic(pattern: str) -> str | None:
-            found = [name for name in bag.topics if re.search(pattern, name, re.IGNORECASE)]
-            return min(found, key=len, default=None)
-
-        arms = {side: topic(rf"({name})/measured_cp$") for side, name in _MTM_NAMES.items()}
-        poses = [name for name, each in bag.topics.items() if each.kind in POSES]
-        if wanted is not None:
-            arms = {"right": choose_pose_topic(bag, wanted)}
-        elif not arms["right"]:
-            if not (arms["left"] or len(poses) == 1):
-                raise InputError(
-                    f"{path}: no topic MTMR/measured_cp to replay; its pose topics are "
-                    f"{', '.join(poses) or 'none'}"
-                )
-            arms = {"right": arms["left"] or poses[0]}
-            note(f"{path}: there is no MTMR/measured_cp, so {arms['right']} moves the right hand.")
-        motions = {side: (name, read_pose_topic(bag, name)) for side, name in arms.items() if name}
-        times = motions["right"][1].times
-        assert times is not None
-        hands = {}
-        for side, (name, motion) in motions.items():
-            opening = None
-            if gripper := topic(re.escape(name.rpartition("/")[0]) + "/gripper/measured_js$"):
-                joints = read_joint_states(bag, gripper)
-                opening = Signal(joints.times - times[0], joints.position[:, 0] / OPEN_GRIPPER)
-            else:
-                note(
-                    f"{path}: there is no gripper/measured_js beside {name}, so the jaws stay open."
-                )
-            assert motion.times is not None
-            from_zero = replace(motion, times=motion.times - times[0])
-            hands[side] = RecordedHand(_from_the_start(from_zero, True), opening)
-        clutch = None
-        if pedal := topic(r"clutch$"):
-            at, pressed = read_series(bag, pedal, _is_pressed, is_event=True)
-            clutch = Signal(at - times[0], pressed[:, 0])
-    return ReplayOperator(hands, clutch)
-
-
-def _is_pressed(message: object) -> list[float]:
-    """Of a `Joy`, in which 2 is a tap, or of a `Bool`."""
-    buttons = getattr(message, "buttons", None)
-    return [float(getattr(message, "data", 0) if buttons is None else list(buttons)[:1] == [1])]
+    def _opening(self, side: str) -> Signal | None:
+        own = side_of(self._arm) or side
+        if f"{own}_jaw" in self.table:
+            times, jaw = self.signal(f"{own}_jaw")
+            return Signal(times, opening_of(jaw))
+        if "opening" in self.table:
+            return self.signal("opening")
+        names = [
+            name
+            for name in self.table.names
+            if re.search(r"gripper(?!.*(stamp|veloc|effort|seq|frame|name))", name)
+            and side_of(name) in (own, None)
+            and ("psm" not in name or "psm" in self._arm)
+        ]
+        if not names:
+            return None
+        name = max(names, key=lambda name: self._arm in name)
+        times, angles = self.signal(name)
+        is_degrees = name.endswith(("deg", "degrees"))
+        if not is_degrees and np.abs(angles).max() > math.pi:
+            place = self.table.where(name=name)
+            raise InputError(f"{place}: expected radians; or name it gripper_deg")
+        return Signal(times, angles / (math.degrees(OPEN_GRIPPER) if is_degrees else OPEN_GRIPPER))

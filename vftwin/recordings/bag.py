@@ -8,8 +8,7 @@
 """
 
 import math
-import re
-import shutil
+from array import array
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
@@ -21,15 +20,21 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from vftwin._errors import InputError
 from vftwin._files.notes import note
-from vftwin._files.text import MEGABYTE, read_text
+from vftwin._files.text import MEGABYTE
 from vftwin._types import PathLike
-from vftwin.recordings.kinds import METADATA, is_bag
+from vftwin.recordings.bag_folder import files_of
+from vftwin.recordings.kinds import is_bag
 from vftwin.recordings.storage import McapFile, Ros1File, SqliteFile, Storage, Topic
 from vftwin.recordings.unindexed import MCAP_MAGIC, ROS1_MAGIC, ZSTD_MAGIC, UnindexedFile, zstd
 
-__all__ = ["Bag", "Topic", "is_bag", "open_bag"]
+__all__ = ["MAX_MESSAGES", "Bag", "Topic", "is_bag", "open_bag"]
 
-_STORAGE_NAME = r".+\.(?:mcap|db3)(?:\.zstd)?"
+MAX_MESSAGES = 5_000_000
+
+_SQLITE_MAGIC = b"SQLite format"
+_LARGEST_MESSAGE = 200 * MEGABYTE
+# Recorded numbers and pictures pack by far less.
+_MOST_PACKED, _ALWAYS_UNPACKED = 1_000, 100 * MEGABYTE
 
 
 class Bag:
@@ -76,10 +81,37 @@ class Bag:
                 for name, time, data in file.messages(names):
                     if first <= (seconds := (time - self.start_ns) / 1e9) <= last:
                         is_packed = data[:4] == ZSTD_MAGIC
-                        message = decoders[name](zstd.decompress(data) if is_packed else data)
+                        message = decoders[name](_unpacked_message(data) if is_packed else data)
                         yield name, seconds, message
             except Exception as error:  # Damage can fail anywhere in the libraries.
                 raise _unreadable(self.path, error) from error
+
+    def check_count(self, name: str, start: float | None, end: float | None) -> None:
+        """Refuse a topic with too many messages in this stretch, before any is decoded."""
+        count = self.topics[name].count
+        if count > MAX_MESSAGES and (start is not None or end is not None):
+            first, last = start or 0, math.inf if end is None else end
+            count = sum(first <= seconds <= last for seconds in self._times(name))
+        if count > MAX_MESSAGES:
+            raise self.too_many(name)
+
+    def too_many(self, name: str) -> InputError:
+        return InputError(
+            f"{self.path}, topic {name}: more than the limit of {MAX_MESSAGES:,} messages; choose "
+            "a stretch with --start and --end"
+        )
+
+    def empty_stretch(self, name: str) -> InputError:
+        times = array("d", self._times(name))
+        span = f"; it runs from {min(times):.2f} to {max(times):.2f} s" if times else ""
+        return InputError(f"{self.path}, topic {name}: no message between --start and --end{span}")
+
+    def _times(self, name: str) -> Iterator[float]:
+        try:
+            for file in self._files:
+                yield from ((time - self.start_ns) / 1e9 for _, time, _ in file.messages([name]))
+        except Exception as error:
+            raise _unreadable(self.path, error) from error
 
     def _decoder(self, topic: Topic) -> Callable[[bytes], Any]:
         place = f"{self.path}, topic {topic.name}"
@@ -107,7 +139,7 @@ def open_bag(path: PathLike) -> Iterator[Bag]:
     """
     with ExitStack() as cleanup:
         files = []
-        for file in _files_of(Path(path)):
+        for file in files_of(Path(path)):
             try:
                 files.append(_open_file(file, cleanup))
             except InputError:
@@ -123,65 +155,44 @@ def open_bag(path: PathLike) -> Iterator[Bag]:
         yield Bag(path, files)
 
 
-def _files_of(path: Path) -> list[Path]:
-    if not path.exists():
-        raise InputError(f"{path}: no such file")
-    if path.name == METADATA:
-        path = path.parent
-    if not path.is_dir():
-        listed = _listed_in(path.parent)
-        if path.name in listed and len(listed) > 1:
-            note(f"{path}: this is one of {len(listed)} parts; name the folder to read them all.")
-        return [path]
-    listed = _listed_in(path)
-    present = [each.name for each in path.iterdir() if re.fullmatch(_STORAGE_NAME, each.name)]
-    names = [name for name in listed if name in present] or sorted(present, key=_by_number)
-    if not names:
-        raise InputError(
-            f"{path}: this folder has no .mcap or .db3 file, so it is no ROS 2 bag; name a file"
-        )
-    if not listed:
-        if len({re.sub(r"_\d+\..*", "", name) for name in names}) > 1:
-            raise InputError(f"{path}: this folder has several bags; name one: {', '.join(names)}")
-        note(f"{path}: there is no {METADATA}, as after a crash. Read: {', '.join(names)}.")
-    elif len(names) != len(listed) or len(names) != len(present):
-        note(
-            f"{path}: {METADATA} lists {', '.join(listed)}, but the folder has "
-            f"{', '.join(sorted(present))}. Read: {', '.join(names)}."
-        )
-    return [path / name for name in names]
-
-
-def _listed_in(folder: Path) -> list[str]:
-    """The files that a ROS 2 bag's metadata names. All else is taken from the files themselves."""
-    try:
-        text = read_text(folder / METADATA, 50 * MEGABYTE)
-    except InputError:
-        return []
-    block = re.search(r"relative_file_paths:\s*((?:-.*\s*)+)", text)
-    names = re.findall(rf"^\s*-\s*['\"]?({_STORAGE_NAME})", block[1] if block else "", re.MULTILINE)
-    return [re.split(r"[/\\]", name)[-1] for name in names]
-
-
-def _by_number(name: str) -> list[str]:
-    return [part.zfill(12) for part in re.split(r"(\d+)", name)]
-
-
 def _open_file(path: Path, cleanup: ExitStack) -> Storage:
     with path.open("rb") as file:
         start = file.read(16)
     if start.startswith(ZSTD_MAGIC):
         unpacked = Path(cleanup.enter_context(TemporaryDirectory()), path.stem)
-        with zstd.open(path) as source, unpacked.open("wb") as target, suppress(EOFError):
-            shutil.copyfileobj(source, target)
+        _unpack_file(path, unpacked)
         return _open_file(unpacked, cleanup)
-    if start.startswith(b"SQLite format"):
+    if start.startswith(_SQLITE_MAGIC):
         return SqliteFile(path, cleanup)
     if start and not start.startswith((ROS1_MAGIC, MCAP_MAGIC)):
-        raise InputError(f"{path}: this is no ROS 1 bag (format 2.0), MCAP file or SQLite file")
+        raise _no_bag(path)
     with suppress(Exception):  # Whatever is wrong with the index, the messages may be whole.
         return Ros1File(path) if start.startswith(ROS1_MAGIC) else McapFile(path, cleanup)
     return UnindexedFile(path)
+
+
+def _unpack_file(path: Path, unpacked: Path) -> None:
+    limit = max(_MOST_PACKED * path.stat().st_size, _ALWAYS_UNPACKED)
+    with zstd.open(path) as source, unpacked.open("wb") as target, suppress(EOFError):
+        while chunk := source.read(2**16):
+            if not target.tell() and not chunk.startswith((ROS1_MAGIC, MCAP_MAGIC, _SQLITE_MAGIC)):
+                raise _no_bag(path)
+            if target.tell() > limit:
+                raise InputError(
+                    f"{path}: it unpacks to more than the limit of {_MOST_PACKED:,} times its size"
+                )
+            target.write(chunk)
+
+
+def _unpacked_message(data: bytes) -> bytes:
+    message = zstd.ZstdDecompressor().decompress(data, _LARGEST_MESSAGE)
+    if len(message) == _LARGEST_MESSAGE:
+        raise ValueError(f"a message is over the limit of {_LARGEST_MESSAGE / MEGABYTE:g} MB")
+    return message
+
+
+def _no_bag(path: Path) -> InputError:
+    return InputError(f"{path}: this is no ROS 1 bag (format 2.0), MCAP file or SQLite file")
 
 
 def _unreadable(path: PathLike, error: Exception) -> InputError:

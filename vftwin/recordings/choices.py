@@ -60,11 +60,14 @@ def choose(path: PathLike, names: Collection[str], wanted: str | None, what: str
     raise InputError(f"{path}: --topic {quoted(wanted)} is none of its {what}: {listed}")
 
 
-def matching(names: Collection[str], wanted: str) -> list[str]:
-    """The names that equal `wanted`, whatever the case and punctuation, or else contain it."""
+def matching(names: Collection[str], wanted: str, whole: bool = False) -> list[str]:
+    """The names that equal `wanted`, whatever the case and punctuation, or else contain it.
+
+    With `whole`, only the former.
+    """
     if wanted in names:
         return [wanted]
     plain = plain_name(wanted)
     words = re.compile(rf"(^|_){re.escape(plain)}(_|$)")
     equal = [name for name in names if plain_name(name) == plain]
-    return equal or [name for name in names if words.search(plain_name(name))]
+    return equal if equal or whole else [name for name in names if words.search(plain_name(name))]

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vftwin._files.notes import note
 from vftwin._types import Array
+
+_MOST_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,16 @@ class Motion:
     frame: str | None = None
     labels: tuple[str, ...] | None = None
 
+    @classmethod
+    def of_topic(cls, place: str, times: Array, poses: Array, frame: str | None) -> "Motion":
+        """`poses` are (n, 7), or (n, 3) without an orientation."""
+        quaternions = poses[:, 3:] if poses.shape[1] > 3 else None
+
+        def where(row: int) -> str:
+            return f"{place}, at {max(times[row], 0):.3f} s"
+
+        return cls(place, poses[:, :3], quaternions, times, where, frame)
+
     def __len__(self) -> int:
         return len(self.position)
 
@@ -45,3 +58,30 @@ class Motion:
             self.frame,
             self.labels and tuple(self.labels[row] for row in kept),
         )
+
+    def without_lost(self) -> "Motion":
+        """Without the zeros and NaNs that a sensor gives while it has no pose."""
+        is_lost = _far_zeros(self.position) | ~np.isfinite(self.position).all(axis=1)
+        if self.quaternion_xyzw is not None:
+            is_lost |= ~(np.linalg.norm(self.quaternion_xyzw, axis=1) > 0)
+        if not is_lost.any():
+            return self
+        first, *others = np.flatnonzero(is_lost).tolist()
+        places = [self.where(row).rpartition(", ")[2] for row in others[:_MOST_NAMED]]
+        places += ["..."] * (len(others) > _MOST_NAMED)
+        also = f" So are {len(others):,} more: {', '.join(places)}"
+        note(
+            f"{self.where(first)}: the pose is zeros or NaN, as from a lost sensor, and is left "
+            f"out.{also * bool(others)}"
+        )
+        return self.take(~is_lost)
+
+
+def _far_zeros(position: Array) -> np.ndarray:
+    is_zero = ~position.any(axis=1)
+    others = position[~is_zero]
+    if len(others) < 2 or not is_zero.any():
+        return np.zeros(len(position), bool)
+    usual_step = np.percentile(np.linalg.norm(np.diff(others, axis=0), axis=1), 95)
+    neighbours = np.convolve(is_zero, [1, 1, 1], "same").astype(bool) & ~is_zero
+    return is_zero & (np.linalg.norm(position[neighbours], axis=1).min() > 4 * usual_step)

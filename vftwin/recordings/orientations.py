@@ -23,6 +23,9 @@ EULER_SEQUENCES = tuple(
 CONVENTIONS = ("wxyz", "xyzw", "rotvec", "none", *EULER_SEQUENCES)
 
 _VECTOR, _RPY = ("rx", "ry", "rz"), ("roll", "pitch", "yaw")
+# No convention is the usual one for these, or for the items of a cell in brackets.
+_ANGLES = ("angle_x", "angle_y", "angle_z")
+_ITEMS: tuple[str, ...] = ("item0", "item1", "item2", "item3")
 _MATRIX_TOLERANCE = 0.02
 
 
@@ -71,7 +74,21 @@ def read_orientations(table: Table, convention: str | None) -> Array | None:
         if has(*matrix):
             not_needed(matrix[0])
             return _from_matrices(table, columns(*matrix).reshape(-1, 3, 3))
+    names: tuple[str, ...]
     for names in (_VECTOR, _RPY):
+        if has(*names):
+            return _from_angles(table, names, form, unit)
+    for names in (_ITEMS, _ITEMS[:3], _ANGLES):
+        if has(*names) and not form:
+            example = "xyzw or wxyz" if names == _ITEMS else "rotvec, or Euler axes such as zxy:deg"
+            note(
+                f"{table.where(name=names[0])}: the file does not say what these {len(names)} "
+                f"numbers mean, so the rotation is left free. To use them, say {_flag()} {example}."
+            )
+            table.pass_over(names)
+            return None
+        if has(*names) and names == _ITEMS:
+            return _from_numbered(table, list(names), columns(*names), form)
         if has(*names):
             return _from_angles(table, names, form, unit)
     if convention:

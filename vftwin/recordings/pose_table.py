@@ -6,27 +6,33 @@ from collections import defaultdict
 import numpy as np
 
 from vftwin._errors import InputError
-from vftwin._files import missing, quantities
-from vftwin._files.header import plain_name
+from vftwin._files import quantities
+from vftwin._files.clocks import clock_column, read_clock
 from vftwin._files.notes import note
 from vftwin._files.quantities import POSITION, column_name, pose_part
 from vftwin._files.table import Table
 from vftwin._files.text import quoted
 from vftwin._spelling import option
+from vftwin._types import Array
 from vftwin.recordings.choices import Choices, choose, matching
 from vftwin.recordings.motion import Motion
 from vftwin.recordings.orientations import read_orientations
+from vftwin.recordings.tree_table import one_frame, stacked
+from vftwin.recordings.validity import valid_rows
 
 _COMMANDED = re.compile(r"set_?point|goal|command|cmd|desired|target|servo|ref")
 _ARM = re.compile(r"psm|mtm|ecm|left|right|master|slave|\d")
-_SOURCE_COLUMNS = ("topic", "arm", "port", "tool", "child_frame_id", "child")
-_OF_A_TOPIC = ("stamp", "stamp_sec", "stamp_nanosec", "frame")
-_TRACKED = ("ok", "enabled", "")
+_SOURCE_COLUMNS = ("topic", "arm", "port", "tool", "tool_name", "tool_id", "sensor_id", "device")
+_OF_A_TOPIC = ("stamp", "stamp_sec", "stamp_nanosec", "frame", "child")
 
 
-def one_arm(table: Table, wanted: str | None) -> Table:
-    """The table with the short names on one pose's columns only, and the rows that have it."""
-    table = _translation_named(table)
+def one_arm(table: Table, wanted: str | None, is_asked: bool = True) -> Table:
+    """The table with the short names on one pose's columns only, and the rows that have it.
+
+    Args:
+        is_asked: Whether `wanted` is the user's own choice.
+    """
+    table = _translation_named(stacked(table, wanted))
     groups: dict[str, set[str]] = defaultdict(set)
     for plain in table.plain_names:
         if part := pose_part(plain):
@@ -59,21 +65,36 @@ def one_arm(table: Table, wanted: str | None) -> Table:
         return name if name in table or plain not in table else plain
 
     narrowed = table.renamed(rename)
-    return _with_a_pose(_one_source(narrowed, wanted), chosen or "")
+    if wanted and (len(placed) > 1 or matching(placed, wanted)):
+        wanted = wanted if _names_a_source(narrowed, wanted) else None
+    if "child" in narrowed and len(set(narrowed.text("child")) - {""}) > 1:
+        return one_frame(narrowed, wanted)
+    if wanted and is_asked and not _names_a_source(narrowed, wanted):
+        flag = option("--topic", "topic=")
+        note(f"{table.path}: {flag} {quoted(wanted)} is not used, since it names nothing here.")
+    return valid_rows(_one_source(narrowed, wanted), chosen or "")
 
 
-def motion_of(table: Table, choices: Choices, largest: float, ignore_times: bool = False) -> Motion:
+def motion_of(table: Table, choices: Choices, largest: float, times: Array | None) -> Motion:
     """The poses of a table from `one_arm`. Without a unit, none may exceed `largest` metres."""
     labels = next((name for name in ("landmark", "label", "name") if name in table), None)
     return Motion(
         str(table.path),
         quantities.read_positions(table, largest, choices.unit),
         read_orientations(table, choices.orientation),
-        None if ignore_times else quantities.read_times(table),
+        times,
         table.where,
         _frame(table),
         None if labels is None else tuple(table.text(labels)),
     )
+
+
+def times_of(table: Table) -> tuple[Array | None, str | None]:
+    """A recording's times and their column. A clock's readings do if it has no seconds."""
+    name, clock = quantities.time_column(table), clock_column(table)
+    if clock and name in (None, clock):
+        return read_clock(table, clock), clock
+    return quantities.read_times(table), name
 
 
 def _translation_named(table: Table) -> Table:
@@ -105,6 +126,11 @@ def _chosen_group(table: Table, groups: list[str], wanted: str | None) -> str:
     return choose(table.path, groups, wanted, "poses")
 
 
+def _names_a_source(table: Table, wanted: str) -> bool:
+    names = filter(table.__contains__, (*_SOURCE_COLUMNS, "child"))
+    return any(matching(set(table.text(name)), wanted.partition("@")[0]) for name in names)
+
+
 def _one_source(table: Table, wanted: str | None) -> Table:
     """Rows of several arms that take turns."""
     for name in filter(table.__contains__, _SOURCE_COLUMNS):
@@ -118,26 +144,6 @@ def _one_source(table: Table, wanted: str | None) -> Table:
                 f"{table.where(name=name)}: all rows are used, of {', '.join(sources[:10])} alike."
             )
     return table
-
-
-def _with_a_pose(table: Table, group: str) -> Table:
-    """Without the rows of other topics, and those in which a sensor was lost."""
-    cells = np.array([[cell.strip().lower() for cell in table.numerals(name)] for name in POSITION])
-    is_blank = (cells == "").all(axis=0)
-    is_lost = np.isin(cells, list(missing.WORDS)).all(axis=0)
-    is_lost |= (cells == cells[0]).all(axis=0) & missing.are_codes(cells[0])
-    for state in ("state", f"{group}_state"):
-        if state in table and "ok" in (states := [plain_name(cell) for cell in table.text(state)]):
-            is_lost |= ~np.isin(states, _TRACKED)
-    if is_lost.all():
-        raise InputError(f"{table.where(0, 'x')}: no row has a position")
-    is_other_topic = is_blank & any("/" in table.spelling(name) for name in POSITION)
-    if len(lost := np.flatnonzero(is_lost & ~is_other_topic)):
-        found = quoted(str(cells[0, lost[0]]))
-        table.note_rows(
-            lost, f"the pose is missing or not tracked ({found}), and the row is left out"
-        )
-    return table.take(~is_lost) if is_lost.any() else table
 
 
 def _frame(table: Table) -> str | None:
@@ -155,15 +161,14 @@ def _frame(table: Table) -> str | None:
     return frame or None
 
 
-def stretch_of(motion: Motion, choices: Choices) -> np.ndarray:
-    """Which poses lie between the chosen start and end."""
-    if choices.start is None and choices.end is None:
-        return np.ones(len(motion), bool)
+def stretch_of(table: Table, choices: Choices) -> np.ndarray:
+    """Which rows lie between the chosen start and end."""
     flags = option("--start and --end", "start and end")
-    if motion.times is None:
-        raise InputError(f"{motion.name}: {flags} need times, and it has none")
-    times = motion.times - motion.times[0]
+    times, _ = times_of(table)
+    if times is None:
+        raise InputError(f"{table.path}: {flags} need times, and it has none")
+    times = times - times[0]
     kept = (times >= (choices.start or 0)) & (times <= (choices.end or np.inf))
     if not kept.any():
-        raise InputError(f"{motion.name}: no row between {flags}; it lasts {times.max():.2f} s")
+        raise InputError(f"{table.path}: no row between {flags}; it lasts {times.max():.2f} s")
     return kept

@@ -14,6 +14,8 @@ from rosbags.interfaces import MessageDefinitionFormat
 from rosbags.rosbag1 import Reader
 from rosbags.rosbag2.storage_mcap import McapReader
 
+LARGEST_RECORD = 2**30
+
 
 @dataclass
 class Topic:
@@ -93,6 +95,8 @@ class McapFile(Storage):
         indexed = sum(sum(chunk.channel_count.values()) for chunk in reader.chunks)
         if indexed != reader.metadata.message_count:
             raise ValueError("not every message is in the index")
+        if any(chunk.uncompressed_size > LARGEST_RECORD for chunk in reader.chunks):
+            raise ValueError("a chunk is too large to be unpacked at once")
         self.start = reader.metadata.start_time
         self.topics = [
             _topic(each, getattr(each.ext, "serialization_format", "cdr"), each.msgcount)

@@ -1,8 +1,4 @@
-"""Whole topics of a bag as arrays. Only the topic that is asked for is held in memory.
-
-Times are in seconds from the bag's first message. They are the messages' own stamps, which are
-free of the network's delay, unless those cannot be right.
-"""
+"""Whole topics of a bag as arrays. Only the topic that is asked for is held in memory."""
 
 from array import array
 from collections.abc import Callable, Collection, Sequence
@@ -15,11 +11,11 @@ from vftwin._errors import InputError
 from vftwin._files.notes import note
 from vftwin._files.text import quoted
 from vftwin._types import Array
+from vftwin.recordings import stamps
 from vftwin.recordings.bag import Bag
-from vftwin.recordings.choices import choose
+from vftwin.recordings.choices import choose, matching
 from vftwin.recordings.motion import Motion
-
-MAX_MESSAGES = 5_000_000
+from vftwin.recordings.tree_topics import choose_tree_frame, frames_of, read_frame, tree_topics
 
 _POSES = ("Pose", "PoseWithCovariance", "Transform", "Point")
 POSES = (
@@ -27,10 +23,6 @@ POSES = (
     "nav_msgs/msg/Odometry",
 )
 POSE_LISTS = ("geometry_msgs/msg/PoseArray", "nav_msgs/msg/Path")
-_TREES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
-
-# Stamps further than this from the time of recording come from another clock.
-_LONGEST_DELAY = 1.0
 
 
 @dataclass(frozen=True)
@@ -58,14 +50,12 @@ def choose_pose_topic(bag: Bag, wanted: str | None = None) -> str:
     """Like `choose_topic`. A frame of `/tf` is named `/tf:FRAME`, and is the last resort."""
     kinds = POSES + POSE_LISTS
     names = sorted(name for name, topic in bag.topics.items() if topic.kind in kinds)
-    trees = [name for name, topic in bag.topics.items() if topic.kind in _TREES]
-    if trees and (not names or f"/{wanted}".replace("//", "/").startswith(tuple(trees))):
-        frames = {
-            f"{name}:{each.child_frame_id}"
-            for name, _, message in bag.messages(trees)
-            for each in message.transforms
-        }
-        return choose(bag.path, sorted(frames), wanted, "frames")
+    if tree_topics(bag) and not (names and (wanted is None or matching(names, wanted))):
+        frames = frames_of(bag)
+        if not names or matching(frames, (wanted or "").partition("@")[0]):
+            return choose_tree_frame(bag, frames, wanted)
+        names += frames
+        return choose(bag.path, names, wanted, "Pose topics and frames")
     return choose_topic(bag, kinds, wanted)
 
 
@@ -74,7 +64,9 @@ def read_pose_topic(
 ) -> Motion:
     """The poses of a topic from `choose_pose_topic`. Of lists of poses, the last one counts."""
     place = f"{bag.path}, topic {name}"
-    if name in bag.topics and bag.topics[name].kind in POSE_LISTS:
+    if name not in bag.topics:
+        return read_frame(bag, name, start, end)
+    if bag.topics[name].kind in POSE_LISTS:
         return _read_pose_list(bag, name, start, end)
     frames: dict[str, None] = {}
 
@@ -90,14 +82,7 @@ def read_pose_topic(
             f"{place}: all poses must be in one frame, but {quoted(named[1])} follows "
             f"{quoted(named[0])}; choose a stretch with --start and --end"
         )
-    return Motion(
-        place,
-        poses[:, :3],
-        poses[:, 3:] if poses.shape[1] > 3 else None,
-        times,
-        lambda row: f"{place}, at {max(times[row], 0):.3f} s",
-        named[0] if named else None,
-    )
+    return Motion.of_topic(place, times, poses, named[0] if named else None)
 
 
 def read_joint_states(
@@ -146,57 +131,22 @@ def read_series(
             began has an old stamp, or none.
     """
     place = f"{bag.path}, topic {name}"
-    topic, _, frame = (name, "", "") if name in bag.topics else name.partition(":")
-    values, width, count = array("d"), None, 0
-    for _, recorded, whole in bag.messages([topic], start, end):
-        parts = [t for t in whole.transforms if t.child_frame_id == frame] if frame else [whole]
-        for message in parts:
-            row = (recorded, _stamp(message, bag.start_ns), *numbers(message))
-            if width not in (None, len(row)):
-                raise InputError(f"{place}, at {recorded:.3f} s: the number of values changes")
-            if (count := count + 1) > MAX_MESSAGES:
-                raise InputError(
-                    f"{place}: more than the limit of {MAX_MESSAGES:,} messages; choose a stretch "
-                    "with --start and --end"
-                )
-            width = len(row)
-            values.extend(row)
-    if not count:
-        raise _empty_stretch(bag, topic)
-    rows = np.frombuffer(values).reshape(count, -1)
-    if (np.diff(rows[:, 0]) < 0).any():
-        rows = rows[np.argsort(rows[:, 0], kind="stable")]
+    bag.check_count(name, start, end)
+    values, width = array("d"), None
+    for _, recorded, message in bag.messages([name], start, end):
+        row = (recorded, stamps.stamp_of(message, bag.start_ns), *numbers(message))
+        if width not in (None, len(row)):
+            raise InputError(f"{place}, at {recorded:.3f} s: the number of values changes")
+        width = len(row)
+        values.extend(row)
+    if width is None:
+        raise bag.empty_stretch(name)
+    rows = np.frombuffer(values).reshape(-1, width)
     if is_event:
+        rows = stamps.in_order(rows)
         return rows[:, 0], rows[:, 2:]
-    is_invalid = np.isnan(rows[:, 1])
-    if is_invalid.any() and not is_invalid.all():
-        note(
-            f"{place}, at {rows[is_invalid.argmax(), 0]:.3f} s: the stamp is 0, which marks a "
-            f"message as invalid. {is_invalid.sum():,} such messages are left out."
-        )
-        rows = rows[~is_invalid]
-    return _best_times(rows[:, 0], rows[:, 1], place), rows[:, 2:]
-
-
-def _stamp(message: Any, zero_ns: int) -> float:
-    stamp = getattr(getattr(message, "header", None), "stamp", None)
-    nanoseconds = stamp.sec * 10**9 + stamp.nanosec if stamp else 0
-    # A simulated clock starts at zero, and its bag with it.
-    is_set = nanoseconds or (stamp and zero_ns < 1e9 * _LONGEST_DELAY)
-    return (nanoseconds - zero_ns) / 1e9 if is_set else np.nan
-
-
-def _best_times(recorded: Array, stamps: Array, place: str) -> Array:
-    if np.isnan(stamps).all() or stamps[0] == stamps[-1]:
-        return recorded
-    for row in np.flatnonzero(np.diff(stamps) < 0):
-        note(
-            f"{place}, at {recorded[row + 1]:.3f} s: the stamps step back by "
-            f"{stamps[row] - stamps[row + 1]:.3g} s. The times of recording are used instead."
-        )
-        return recorded
-    delay = np.median(recorded - stamps)
-    return stamps + delay if abs(delay) > _LONGEST_DELAY else stamps
+    rows = stamps.valid_in_order(rows, place)
+    return stamps.best_times(rows, place), rows[:, 2:]
 
 
 def _pose(message: Any) -> Sequence[float]:
@@ -218,7 +168,7 @@ def _read_pose_list(bag: Bag, name: str, start: float | None, end: float | None)
         changes += latest != poses
         poses, frame = latest, message.header.frame_id
     if poses is None:
-        raise _empty_stretch(bag, name)
+        raise bag.empty_stretch(name)
     if not poses:
         raise InputError(f"{place}: its last message has no pose; choose another with --end")
     if changes > 1:
@@ -227,9 +177,3 @@ def _read_pose_list(bag: Bag, name: str, start: float | None, end: float | None)
     return Motion(
         place, position, quaternion, None, lambda row: f"{place}, pose {row + 1}", frame or None
     )
-
-
-def _empty_stretch(bag: Bag, name: str) -> InputError:
-    times = array("d", (seconds for _, seconds, _ in bag.messages([name])))
-    span = f"; it runs from {min(times):.2f} to {max(times):.2f} s" if times else ""
-    return InputError(f"{bag.path}, topic {name}: no message between --start and --end{span}")

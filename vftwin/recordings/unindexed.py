@@ -14,7 +14,7 @@ from typing import BinaryIO
 import lz4.frame
 from rosbags.typesys.msg import normalize_msgtype
 
-from vftwin.recordings.storage import RawMessage, Storage, Topic
+from vftwin.recordings.storage import LARGEST_RECORD, RawMessage, Storage, Topic
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -25,7 +25,6 @@ ROS1_MAGIC = b"#ROSBAG V2.0\n"
 MCAP_MAGIC = b"\x89MCAP0\r\n"
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
-_LARGEST_RECORD = 2**30
 _DECOMPRESSORS: dict[bytes, Callable] = {
     b"bz2": bz2.BZ2Decompressor,
     b"lz4": lz4.frame.LZ4FrameDecompressor,
@@ -70,7 +69,7 @@ class UnindexedFile(Storage):
             if header[b"op"] == b"\x05" and not in_chunk:
                 # A chunk that was never closed has the length 0, and its records follow it.
                 (length,) = struct.unpack("<I", file.read(4))
-                chunk = _unpacked(file.read(min(length, _LARGEST_RECORD)), header[b"compression"])
+                chunk = _unpacked(file.read(min(length, LARGEST_RECORD)), header[b"compression"])
                 yield from self._ros1_records(BytesIO(chunk), in_chunk=True)
                 if len(chunk) < struct.unpack("<I", header[b"size"])[0]:
                     raise EOFError
@@ -90,7 +89,7 @@ class UnindexedFile(Storage):
         while start := file.read(9):
             opcode, length = struct.unpack("<BQ", start)
             if opcode == 0x06 and not in_chunk:
-                record = BytesIO(file.read(min(length, _LARGEST_RECORD)))
+                record = BytesIO(file.read(min(length, LARGEST_RECORD)))
                 _, _, size, _ = struct.unpack("<QQQI", record.read(28))
                 compression = _sized(record)
                 chunk = _unpacked(record.read(*struct.unpack("<Q", record.read(8))), compression)
@@ -121,11 +120,11 @@ def _unpacked(data: bytes, compression: bytes) -> bytes:
     """As much of a chunk as can be had, even if its end is missing."""
     if compression in (b"", b"none"):
         return data
-    return _DECOMPRESSORS[compression]().decompress(data)
+    return _DECOMPRESSORS[compression]().decompress(data, LARGEST_RECORD)
 
 
 def _exactly(file: BinaryIO, size: int) -> bytes:
-    if size > _LARGEST_RECORD or len(data := file.read(size)) < size:
+    if size > LARGEST_RECORD or len(data := file.read(size)) < size:
         raise EOFError
     return data
 
