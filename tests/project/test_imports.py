@@ -28,6 +28,7 @@ LAYERS = [
     {"study"},
     {"live"},
     {"report"},
+    {"runtime.verbs"},
     {"envs"},
     {"cli", "__init__", "__main__"},
 ]
@@ -57,6 +58,8 @@ def imports_under(node, displaying=False):
 
 
 def layer_of(name):
+    if name.startswith("vftwin.runtime.verbs"):
+        return level("runtime.verbs")
     package, module, *_ = (*name.split("."), "__init__")
     return level(module if package == "vftwin" else package)
 

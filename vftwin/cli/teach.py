@@ -1,22 +1,11 @@
 """`vftwin teach`."""
 
 import shlex
-from contextlib import ExitStack
-from pathlib import Path
 
 import click
 
-from vftwin._errors import HardwareFault, InputError
+from vftwin._errors import HardwareFault
 from vftwin.cli._options import backend_option, scenario_argument, seed_option, set_option
-
-_HOW_AT_A_ROBOT = (
-    "Move the tool to each pose in turn. The pedal or Enter records it, U drops the last one,\n"
-    "F tries the fixture, and Q ends."
-)
-_WITHOUT_KEYBOARD = (
-    "Teach at a desktop or over `ssh -X`, or let the simulated person teach: --operator scripted"
-)
-_TABLE_SUFFIXES = (".csv", ".txt")  # By these, `run --fixture` tells via points from a fixture.
 
 
 @click.command("teach")
@@ -47,54 +36,20 @@ def command(
 
     SCENARIO is skin, blue, white, curved, corner, circle or a YAML file.
     """
-    from vftwin.cli._terminal_keys import terminal_keys
-    from vftwin.cli._trial_display import print_aside, watching
-    from vftwin.live.key_bindings import TeachingControls
-    from vftwin.live.teaching_session import TeachingSession
-    from vftwin.operators.keyboard import KeyboardOperator
-    from vftwin.operators.teacher import ScriptedTeacher
     from vftwin.runtime.backends import backend_class
-    from vftwin.runtime.loop import ControlLoop
-    from vftwin.runtime.operator_choice import check_operator, unhurried
-    from vftwin.runtime.trial import run_trial
-    from vftwin.scenario.loading import load_scenario, parse_overrides
+    from vftwin.runtime.verbs.teaching import give_lesson
+    from vftwin.scenario.loading import parse_overrides
 
-    if Path(out).suffix.lower() not in _TABLE_SUFFIXES:
-        raise InputError(f"--out {out}: via points are a table; give a name that ends in .csv")
-    scenario = load_scenario(source, parse_overrides(assignments))
-    device = backend_class(backend)
-    operator_name = operator_name or ("human" if device.has_person else "keyboard")
-    check_operator(operator_name, device.has_person)
-    device.check_installed()
-    scripted = operator_name == "scripted"
-    scenario = scenario if scripted else unhurried(scenario)
-    if scripted and not gui:  # The left arm would only be idle.
-        scenario = scenario.model_copy(update={"grasp": None})
-    operator = ScriptedTeacher(scenario, seed) if scripted else None
-    keyboard = KeyboardOperator(scenario) if operator_name == "keyboard" else None
-
-    with ExitStack() as stack:
-        lesson = stack.enter_context(TeachingSession(out, scenario, refit=gui or not scripted))
-        controls = TeachingControls(operator or keyboard, lesson, seed, print_aside)
-        instead = _WITHOUT_KEYBOARD if keyboard else "Leave out --gui"
-        watch = watching(stack, scenario, device, controls, instead, gui or bool(keyboard))
-        typed = stack.enter_context(terminal_keys()) if device.has_person else list
-        loop = stack.enter_context(ControlLoop(scenario, device, fixture=None, teaching=True))
-
-        def after_tick(loop: ControlLoop) -> None:
-            if device.has_person and len(loop.trace) == 1:
-                print_aside(_HOW_AT_A_ROBOT)
-            for key in typed():
-                controls.key(key, True, loop)
-            watch(loop)
-
-        outcome = run_trial(loop, operator or keyboard, seed, after_tick).summary["outcome"]
-
-    if outcome == "timeout":
-        click.echo(f"The time_limit of {scenario.time_limit:g} s ended the session.")
-    click.echo(_farewell(len(lesson.poses), source, out, backend, operator_name))
-    if loop.fault is not None:
-        raise HardwareFault(str(loop.fault))
+    operator_name = operator_name or ("human" if backend_class(backend).has_person else "keyboard")
+    overrides = parse_overrides(assignments)
+    lesson = give_lesson(
+        source, operator_name, backend, seed, overrides, gui, out, in_terminal=True
+    )
+    if lesson.summary["outcome"] == "timeout":
+        click.echo(f"The time_limit of {lesson.time_limit:g} s ended the session.")
+    click.echo(_farewell(len(lesson.via_points or ()), source, out, backend, operator_name))
+    if lesson.summary["fault"]:
+        raise HardwareFault(lesson.summary["fault"])
 
 
 def _farewell(count: int, source: str, out: str, backend: str, operator_name: str) -> str:

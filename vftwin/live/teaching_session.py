@@ -35,15 +35,22 @@ class TeachingSession:
 
     While there is no point, the file is as it was before the session.
 
+    Args:
+        path: None keeps the points in memory only.
+        refit: Whether to fit a fixture at each change.
+        repeats: Whether a pose is recorded again if the tool has not moved.
+
     Attributes:
         poses: Of the right PSM, as the backend reports them.
     """
 
-    def __init__(self, path: PathLike, scenario: Scenario, *, refit: bool) -> None:
+    def __init__(
+        self, path: PathLike | None, scenario: Scenario, *, refit: bool, repeats: bool = False
+    ) -> None:
         self.poses: list[Array] = []
-        self._path = Path(path)
-        self._refit = refit
-        self._earlier_content = _content_of(self._path)
+        self._path = None if path is None else Path(path)
+        self._refit, self._repeats = refit, repeats
+        self._earlier_content = _content_of(self._path) if self._path else None
         self._worker = ThreadPoolExecutor(1)
         self._job: Future[Draft] | None = None
         if refit:
@@ -51,7 +58,8 @@ class TeachingSession:
 
     def __enter__(self) -> "TeachingSession":
         self._usual_interval = sys.getswitchinterval()
-        sys.setswitchinterval(_SWITCH_INTERVAL)
+        if self._path or self._refit:
+            sys.setswitchinterval(_SWITCH_INTERVAL)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -63,7 +71,8 @@ class TeachingSession:
     def add(self, loop: ControlLoop) -> bool:
         """Record where the tool is, unless it has not moved since the last point."""
         pose = loop.state.arms["right"].psm_pose.copy()
-        if self.poses and len(distinct(via_points_of([self.poses[-1], pose], loop))) == 1:
+        may_repeat = self._repeats or not self.poses
+        if not may_repeat and len(distinct(via_points_of([self.poses[-1], pose], loop))) == 1:
             return False
         self.poses.append(pose)
         self._changed(loop)
@@ -84,6 +93,8 @@ class TeachingSession:
         return self._job.result() if self._job.done() else None
 
     def _changed(self, loop: ControlLoop) -> None:
+        if not (self._path or self._refit):
+            return
         points = via_points_of(self.poses, loop) if self.poses else None
         self._job = self._worker.submit(self._save_and_fit, points, loop.scenario)
 
@@ -91,7 +102,8 @@ class TeachingSession:
         if points is None:
             self._restore()
             return _TOO_FEW
-        points.save(self._path)
+        if self._path:
+            points.save(self._path)
         if len(points) < 2 or not self._refit:
             return _TOO_FEW
         try:
@@ -100,6 +112,8 @@ class TeachingSession:
             return Draft(None, str(error))
 
     def _restore(self) -> None:
+        if self._path is None:
+            return
         if self._earlier_content is None:
             self._path.resolve().unlink(missing_ok=True)
             return

@@ -9,10 +9,12 @@ from vftwin._files.text import quoted
 from vftwin._ours import is_ours
 from vftwin._spelling import option
 from vftwin._types import PathLike
+from vftwin.backend import Backend
 from vftwin.operators.keyboard import KeyboardOperator
 from vftwin.operators.operator import Operator
 from vftwin.operators.replay_file import read_replay
 from vftwin.operators.scripted import ScriptedOperator
+from vftwin.runtime import backends
 from vftwin.runtime.checked import CheckedOperator
 from vftwin.scenario.schema import Scenario
 
@@ -30,14 +32,23 @@ def operator_name(operator: OperatorArgument, replay: PathLike | None, has_perso
         raise InputError(f"unknown operator '{operator}': {suggest(operator, _NAMES)}")
     name = operator if isinstance(operator, str) else getattr(operator, "__name__", None)
     name = name or type(operator).__name__
-    check_operator(name, has_person)
+    _check_operator(name, has_person)
     if (name == "replay") != (replay is not None):
         pair = option("--operator replay and --replay FILE", "operator='replay' and replay=FILE")
         raise InputError(f"{pair} go together")
     return name
 
 
-def check_operator(name: str, has_person: bool) -> None:
+def check_pairing(
+    operator: OperatorArgument, replay: PathLike | None, backend: backends.BackendArgument
+) -> None:
+    """The same refusals before any slow preparation, if the backend's class is known by then."""
+    device = backends.backend_class(backend) if isinstance(backend, str) else backend
+    if isinstance(device, type) and issubclass(device, Backend):
+        operator_name(operator, replay, device.has_person)
+
+
+def _check_operator(name: str, has_person: bool) -> None:
     def named(name: str) -> str:
         return option(f"--operator {name}", f"operator={name!r}")
 

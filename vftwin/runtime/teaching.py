@@ -1,16 +1,16 @@
 """Via points from a run without a fixture."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from vftwin._errors import HardwareFault, InputError
 from vftwin._types import Array
 from vftwin.fixtures import ViaPoints
+from vftwin.operators.operator import Operator
 from vftwin.operators.teacher import ScriptedTeacher
-from vftwin.runtime.backends import BackendArgument
 from vftwin.runtime.loop import ControlLoop
-from vftwin.runtime.operator_choice import OperatorArgument, make_operator, operator_name
 from vftwin.runtime.trial import run_trial
 from vftwin.scenario.schema import Scenario
 
@@ -27,36 +27,30 @@ def via_points_of(poses: Sequence[Array], loop: ControlLoop) -> ViaPoints:
     )
 
 
-def record_via_points(
-    scenario: Scenario,
-    seed: int,
-    operator: OperatorArgument = None,
-    backend: BackendArgument = "sim",
-) -> ViaPoints:
-    """The poses that the operator marks, or a person by the pedal."""
-    is_scripted = operator in (None, "scripted")
-    if is_scripted and backend == "sim":  # The left arm would only be idle.
-        scenario = scenario.model_copy(update={"grasp": None})
-    poses = list[Array]()
-    with ControlLoop(scenario, backend, fixture=None, teaching=True) as loop:
-        name = operator_name(operator, None, loop.backend.has_person)
-        if name == "keyboard":
-            raise InputError("operator='keyboard' needs the window of the command `vftwin teach`")
-        teacher = None
-        if name != "human":
-            teacher = make_operator(ScriptedTeacher if is_scripted else operator, scenario, seed)
+def one_armed(scenario: Scenario) -> Scenario:
+    """For the scripted teacher, whose left arm would only be idle."""
+    return scenario.model_copy(update={"grasp": None})
 
-        def record(loop: ControlLoop) -> None:
-            if (teacher or loop.state).marks > len(poses):
-                poses.append(loop.state.arms["right"].psm_pose)
 
-        summary = run_trial(loop, teacher, seed, record).summary
+def check_taught(summary: Mapping[str, Any], teacher: Operator | None, time_limit: float) -> None:
+    """Raise what has ended a session early. A person, for whom `teacher` is None, may end it."""
     if teacher and summary["outcome"] == "interrupted":
         raise KeyboardInterrupt
     if summary["outcome"] == "fault":
         raise HardwareFault(summary["fault"])
     if teacher and not teacher.finished:
-        raise InputError(f"time_limit: {scenario.time_limit:g} s is too short to teach the fixture")
-    if not poses:
-        raise InputError("no via point was marked")
+        raise InputError(f"time_limit: {time_limit:g} s is too short to teach the fixture")
+
+
+def record_via_points(scenario: Scenario, seed: int) -> ViaPoints:
+    """The poses that a study's simulated participant marks."""
+    scenario, poses = one_armed(scenario), list[Array]()
+    with ControlLoop(scenario, "sim", fixture=None, teaching=True) as loop:
+        teacher = ScriptedTeacher(scenario, seed)
+
+        def record(loop: ControlLoop) -> None:
+            if teacher.marks > len(poses):
+                poses.append(loop.state.arms["right"].psm_pose)
+
+        check_taught(run_trial(loop, teacher, seed, record).summary, teacher, scenario.time_limit)
     return via_points_of(poses, loop)

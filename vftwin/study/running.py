@@ -12,12 +12,12 @@ import pandas as pd
 from vftwin._errors import InputError, VftwinError
 from vftwin._files.tables import write_table
 from vftwin._files.writing import write_text
+from vftwin._settings import checked_count
 from vftwin._spelling import option
 from vftwin._types import PathLike
 from vftwin.analysis.analysis import Analysis, compare_conditions
 from vftwin.analysis.power import power_table
 from vftwin.runtime.operator_choice import OperatorArgument, operator_name
-from vftwin.runtime.verbs import checked_count
 from vftwin.scenario.loading import ScenarioArgument
 from vftwin.study.design import PlannedTrial, plan_study
 from vftwin.study.folder import FAILED, StudyFolder, StudyInMemory

@@ -1,0 +1,149 @@
+"""`vftwin.run`."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from vftwin._errors import InputError
+from vftwin._files.writing import is_same_file, make_folder
+from vftwin._settings import checked_count
+from vftwin._spelling import option
+from vftwin._types import PathLike
+from vftwin.live.key_bindings import KeyBindings
+from vftwin.runtime import run_folder
+from vftwin.runtime.backends import BackendArgument
+from vftwin.runtime.fixture_choice import FixtureArgument
+from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.operator_choice import (
+    OperatorArgument,
+    check_pairing,
+    make_operator,
+    operator_name,
+    unhurried,
+)
+from vftwin.runtime.progress import progress_bar
+from vftwin.runtime.result import Trial
+from vftwin.runtime.run_bag import check_bag_name
+from vftwin.runtime.trial import run_trial
+from vftwin.runtime.verbs.watching import print_aside, watching
+from vftwin.scenario.loading import ScenarioArgument, load_scenario
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C has ended a run that nobody's hand was doing. Its files have been written."""
+
+    def __init__(self, trial: Trial) -> None:
+        super().__init__()
+        self.trial = trial
+
+
+def run(
+    scenario: ScenarioArgument = "skin",
+    *,
+    fixture: FixtureArgument = True,
+    operator: OperatorArgument = None,
+    backend: BackendArgument = "sim",
+    seed: int = 0,
+    overrides: Mapping[str, Any] | None = None,
+    replay: PathLike | None = None,
+    progress: bool = False,
+    gui: bool = False,
+    out: PathLike | None = None,
+    bag: PathLike | None = None,
+    video: PathLike | None = None,
+    video_speed: float = 1.0,
+) -> Trial:
+    """Cut a phantom, as `vftwin run` does. It writes only the `out`, `bag` and `video` it is given.
+
+    Args:
+        scenario: A shipped name, a YAML file, a dict of its keys, or a `Scenario`.
+        fixture: True for the scenario's own, None or False for none, or else a file, a `Fixture`,
+            `ViaPoints`, a `Guide` or a list of those.
+        operator: `"scripted"` (the default in the twin), `"keyboard"`, `"human"` (the default on a
+            robot), an `Operator`, or a class or function that makes one from `(scenario, seed)`.
+        backend: `"sim"`, `"hw"`, another registered name, or a class or function that makes a
+            `vftwin.backend.Backend` from the scenario.
+        seed: All randomness comes from this.
+        overrides: Values of the scenario by dotted key, such as `{"controller.max_force": 2}`.
+        replay: A recording of a hand, which then is the operator.
+        progress: Whether to show a progress bar.
+        gui: Whether to show the live window. The keyboard always has it.
+        out: A folder, as for `Trial.save`. One that is not free is refused before the run.
+        bag: An `.mcap` file, as for `Trial.save_bag`.
+        video: An `.mp4` or `.gif` file for a film of the run.
+        video_speed: How many times faster than the run it plays.
+
+    Returns:
+        The finished run. A fault ends it with zero force, and is in its `summary`.
+
+    Raises:
+        InputError: An argument or a file is wrong.
+        HardwareFault: The robot could not be made ready.
+    """
+    if bag is not None:
+        check_bag_name(bag)
+        named = fixture if isinstance(fixture, list | tuple) else [fixture]
+        if any(isinstance(path, str) and is_same_file(bag, path) for path in (*named, replay)):
+            raise InputError(f"--bag {bag} would overwrite an input; choose another name")
+        make_folder(Path(bag).parent)
+    is_keyed = operator == "keyboard"
+    loaded = load_scenario(scenario, overrides)
+    loaded = unhurried(loaded) if replay or is_keyed else loaded
+    seed = checked_count(seed, "seed", 0)
+    check_pairing(operator, replay, backend)
+
+    with ExitStack() as window, ControlLoop(loaded, backend, fixture) as loop:
+        name = operator_name(operator, replay, loop.backend.has_person)
+        with loop.noting():
+            person = make_operator("human" if name == "human" else operator, loaded, seed, replay)
+        if loop.twin:  # Before a folder is made. A robot must first be asked for its frame.
+            loop.choice.check(loop.backend)
+        controls, film = KeyBindings(person), None
+        if video is not None:
+            from vftwin.live.video import Video
+
+            film = Video(video, video_speed)
+        if folder := Path(out) if out else None:
+            if isinstance(scenario, str) and is_same_file(scenario, folder / "scenario.yaml"):
+                raise run_folder.would_overwrite(folder, f"the scenario {scenario}")
+            run_folder.check_free(folder, loop.choice.fixtures)
+            make_folder(folder)
+        watch = watching(
+            window, loop, controls, _without_a_display(is_keyed), gui or is_keyed, film
+        )
+        with progress_bar(loaded.name, progress) as show_progress:
+
+            def after_tick(loop: ControlLoop) -> None:
+                show_progress(loop)
+                watch(loop)
+
+            trial = run_trial(loop, person, seed, after_tick)
+    label = backend if isinstance(backend, str) else type(loop.backend).__name__
+    trial.summary.update(backend=label, operator=name)
+    if controls.time_off:
+        trial.summary["fixture_off_s"] = controls.time_off
+
+    if folder:
+        trial.save(folder)
+    if bag is not None:
+        trial.save_bag(bag)
+    if film and film.frames:
+        if progress:
+            print_aside(f"Drawing {len(film.frames)} frames ...")
+        film.save(loaded, simulated=loop.twin is not None)
+    # For a person, Ctrl-C is one of the ways to end a run.
+    if trial.summary["outcome"] == "interrupted" and loop.twin and not is_keyed:
+        raise Interrupted(trial)
+    return trial
+
+
+def _without_a_display(is_keyed: bool) -> str:
+    video = option("--video run.mp4", "video='run.mp4'")
+    if is_keyed:
+        return (
+            "Cut at a desktop or over `ssh -X`, or let the simulated person cut: "
+            f"{option('--operator scripted', 'the default operator')}, with {video} to watch it"
+        )
+    gui = option("--gui", "gui=True")
+    return f"Leave out {gui}, and record the run with {video} to watch it elsewhere"
