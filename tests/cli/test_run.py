@@ -9,6 +9,7 @@ import pytest
 from click.testing import CliRunner
 from rig import net_work_mj
 
+from vftwin import Trial, run
 from vftwin.cli import main
 
 SHORT = ("--set", "line_mm=[[6,-5],[-6,5]]")
@@ -66,6 +67,17 @@ def test_a_replay_ends_with_its_file_and_says_that_nothing_was_cut(tmp_path):
     assert float(rows[-1][column]) - float(rows[0][column]) == pytest.approx(0.008, abs=3e-4)
 
 
+def test_a_replay_moves_the_hand_by_the_arm_that_is_named(tmp_path):
+    header = "t,omni_x,omni_y,omni_z,stylus_x,stylus_y,stylus_z\n"
+    rows = "0,0,0,0,0,0,0\n0.5,0.01,0,0,-0.02,0,0\n1,0.01,0,0,-0.02,0,0\n"
+    (tmp_path / "two.csv").write_text(header + rows)
+    summary_of("skin", "--no-fixture", "--replay=two.csv", "--topic=omni", "--out=o")
+    by_python = run(fixture=None, replay="two.csv", topic="stylus")
+    for trial, travel in ((Trial.load("o"), 0.01), (by_python, -0.02)):
+        hand = trial.trace["right_mtm_x"].to_numpy()
+        assert hand[-1] - hand[0] == pytest.approx(travel, abs=1.5e-3)
+
+
 def test_a_fixture_that_never_acts_is_pointed_out(tmp_path):
     (tmp_path / "far.csv").write_text("x,y,z\n0,0,0.17\n0.01,0,0.17\n")
     assert "never acted" in vftwin("run", "skin", "--fixture=far.csv", "--set=time_limit=2").stdout
@@ -112,6 +124,7 @@ def test_bad_via_points_exit_2_and_leave_the_output_alone(command, content, mess
     [
         (("--fixture", "f.json", "--no-fixture"), "contradict"),
         (("--operator", "replay"), "--replay FILE"),
+        (("--topic", "MTML"), "--topic needs --replay"),
         (("--operator", "human"), "needs a robot"),
         (("--backend", "simm"), "did you mean 'sim'"),
         (("--out", "file/out"), "cannot use this as a folder"),

@@ -1,6 +1,7 @@
 """A folder that `vftwin run --out` wrote in format 1 still opens, and means the same."""
 
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 from click.testing import CliRunner
 from ruamel.yaml import YAML
 
-from vftwin import Trial
+from vftwin import InputError, Trial
 from vftwin.cli import main
 from vftwin.scenario.loading import load_scenario
 from vftwin.sim.mtm import SimulatedMtm
@@ -61,7 +62,9 @@ def test_the_run_repeats_with_every_stored_key_and_column(tmp_path, hand_force_o
         )
 
 
-@pytest.mark.parametrize(("name", "fixtures"), [("run_v1", 1), ("run_v1_with_cut", 2)])
+@pytest.mark.parametrize(
+    ("name", "fixtures"), [("run_v1", 1), ("run_v1_with_cut", 2), ("run_v1_with_record", 1)]
+)
 def test_the_folder_opens_as_a_trial_and_saves_the_same(name, fixtures, tmp_path):
     stored = STORED.with_name(name)
     trial = Trial.load(stored)
@@ -71,3 +74,14 @@ def test_the_folder_opens_as_a_trial_and_saves_the_same(name, fixtures, tmp_path
     trial.save(tmp_path)
     for table in stored.glob("*.csv"):
         pd.testing.assert_frame_equal(pd.read_csv(tmp_path / table.name), pd.read_csv(table))
+
+
+def test_the_record_still_tells_which_files_are_unchanged(tmp_path):
+    folder = shutil.copytree(STORED.with_name("run_v1_with_record"), tmp_path / "run")
+    trial = Trial.load(folder)
+    edited = shutil.copytree(folder, tmp_path / "edited")
+    (edited / "cut.csv").write_text("mine")
+    with pytest.raises(InputError, match=r"cut\.csv, which has been changed"):
+        trial.save(edited, report=False)
+    trial.save(folder, report=False)
+    assert not list(folder.glob("earlier*"))

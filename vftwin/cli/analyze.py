@@ -9,12 +9,10 @@ import click
 
 from vftwin._errors import InputError
 from vftwin._files.notes import collected
-from vftwin._files.writing import is_same_file, make_folder, write_json, write_text
+from vftwin._files.writing import write_json, write_text
 
 _FILE = click.Path(path_type=Path)
-_OUTPUTS = ("report.html", "analysis.json", "metrics.csv")
-# The folder of `vftwin study` has a report.html with more in it than an analysis can give.
-_OUTPUTS_BESIDE_A_STUDY = ("analysis.html", *_OUTPUTS[1:])
+_TABLES = ("analysis.json", "metrics.csv")
 
 
 @click.command("analyze")
@@ -29,7 +27,7 @@ _OUTPUTS_BESIDE_A_STUDY = ("analysis.html", *_OUTPUTS[1:])
 )
 @click.option("--emg", type=_FILE, metavar="FILE", help="Process the EMG recordings it lists.")
 @click.option("--metric", "metrics", multiple=True, metavar="NAME", help="Only this; repeatable.")
-@click.option("--out", type=_FILE, metavar="DIR", help=f"Write {', '.join(_OUTPUTS)}.")
+@click.option("--out", type=_FILE, metavar="DIR", help=f"Write report.html, {', '.join(_TABLES)}.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of tables.")
 def command(
     trials: Path | None,
@@ -47,10 +45,15 @@ def command(
     Gives means, a repeated-measures ANOVA and paired tests for every metric. TRIALS.csv has the
     columns participant, phantom, fixture (0 or 1) and repetition, then one for each metric.
     """
-    inputs = [path for path in (trials, sus, tlx, emg) if path]
+    inputs = {f"the table {path}": path for path in (trials, sus, tlx, emg) if path}
     if not inputs:
         raise click.UsageError("Give TRIALS.csv, or one of --sus, --tlx and --emg.")
-    outputs = _outputs(out, inputs) if out else []
+
+    from vftwin._files.folders import OwnFolder
+
+    if out:
+        folder, page = OwnFolder(out, "analysis", _unrecorded_files, inputs), _page_in(out)
+        folder.check_free([*_TABLES, page])
 
     from vftwin._files.tables import write_table
     from vftwin.analysis.inputs import analyze
@@ -63,23 +66,32 @@ def command(
     if out:
         from vftwin.report.study import render_report
 
-        make_folder(out)
-        report, results, table = outputs
-        write_text(report, render_report(analysis))
-        write_json(results, analysis.to_dict())
-        write_table(table, list(analysis.trials), analysis.trials.to_numpy(object))
+        rows = analysis.trials.to_numpy(object)
+        with folder.replacing(last="analysis.json") as draft:
+            write_text(draft / page, render_report(analysis))
+            write_json(draft / "analysis.json", analysis.to_dict())
+            write_table(draft / "metrics.csv", list(analysis.trials), rows)
     if as_json:
         click.echo(json.dumps(analysis.to_dict(), indent=2, allow_nan=False))
     else:
         print_analysis(analysis)
     if out:
-        click.echo(f"Report: {report}", err=True)
+        click.echo(f"Report: {out / page}", err=True)
 
 
-def _outputs(folder: Path, inputs: list[Path]) -> list[Path]:
-    names = _OUTPUTS_BESIDE_A_STUDY if os.path.lexists(folder / "study.json") else _OUTPUTS
-    outputs = [folder / name for name in names]
-    for path in inputs:
-        if any(is_same_file(path, output) for output in outputs):
-            raise InputError(f"{path}: --out would overwrite this input; choose another folder")
-    return outputs
+def _page_in(folder: Path) -> str:
+    """A run, a demo or a study has a report.html of its own, which stays."""
+    signs = ("study.json", "trace.csv", "no-fixture/trace.csv")
+    is_shared = any(os.path.lexists(folder / name) for name in signs)
+    return "analysis.html" if is_shared else "report.html"
+
+
+def _unrecorded_files(folder: Path) -> list[str]:
+    from vftwin._files.documents import read_json
+
+    try:
+        content = read_json(folder / "analysis.json")
+    except InputError:
+        return []
+    is_ours = {"format_version", "anova", "metrics"} <= content.keys()
+    return [*_TABLES, _page_in(folder)] if is_ours else []

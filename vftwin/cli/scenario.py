@@ -1,7 +1,7 @@
 """`vftwin scenario`."""
 
 import json
-from pathlib import Path
+import os
 
 import click
 
@@ -28,7 +28,7 @@ def command(name: str | None, out: str | None, keys: bool) -> None:
         raise InputError(f"name a shipped scenario: {suggest(name or '', shipped)}")
     elif out is None:
         click.echo(shipped[name].read_text("utf-8"), nl=False)
-    elif Path(out).exists():
+    elif os.path.lexists(out):
         raise InputError(f"{out}: it exists already, and may hold your edits")
     else:
         write_text(out, shipped[name].read_text("utf-8"))

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vftwin._errors import InputError
-from vftwin._files.writing import make_folder, replacing
+from vftwin._files.writing import replacing
 from vftwin._types import Array, PathLike
 from vftwin.fixtures import Fixture, ViaPoints
 from vftwin.fixtures._targets import distinct
@@ -122,13 +122,7 @@ class TeachingSession:
 
 
 def _content_of(path: Path) -> bytes | None:
-    """Also refuses a path that cannot be written, before anybody has taught anything."""
-    make_folder(path.parent)
     try:
-        if path.is_file():
-            return path.read_bytes()
-        if path.exists():
-            raise InputError(f"{path}: cannot write here, it is a folder or a device")
+        return path.read_bytes() if path.is_file() else None
     except OSError as error:
         raise InputError(f"{path}: cannot write here ({error.strerror})") from error
-    return None

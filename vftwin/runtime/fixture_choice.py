@@ -61,6 +61,13 @@ class FixtureChoice:
         """The `fixtures` as tracking has moved them."""
         return self.camera.fixtures if self.camera else self.fixtures
 
+    @property
+    def expected(self) -> list[Fixture | None]:
+        """The `fixtures`, with None for each that the camera has yet to find."""
+        if self._is_from_camera and self.camera is None:
+            return [None] * len(self._phantom.legs)
+        return [*self.fixtures]
+
     def look(self, backend: Backend) -> None:
         """Find the scenario's fixture in the backend's pictures, if that is its source."""
         if self._is_from_camera:

@@ -63,11 +63,15 @@ def _check_operator(name: str, has_person: bool) -> None:
 
 
 def make_operator(
-    operator: OperatorArgument, scenario: Scenario, seed: int, replay: PathLike | None = None
+    operator: OperatorArgument,
+    scenario: Scenario,
+    seed: int,
+    replay: PathLike | None = None,
+    topic: str | None = None,
 ) -> Operator | None:
     """None for a person at a robot."""
     if replay is not None:
-        recorded = read_replay(replay)
+        recorded = read_replay(replay, topic)
         if recorded.duration > scenario.time_limit:
             raise InputError(
                 f"{replay}: it lasts {recorded.duration:g} s, but the scenario's time_limit is "

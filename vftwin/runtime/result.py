@@ -1,11 +1,12 @@
 """A finished run, in memory."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from vftwin._files.outputs import check_outputs
 from vftwin._types import PathLike
 from vftwin.fixtures import Fixture
 from vftwin.runtime import run_folder
@@ -33,13 +34,14 @@ class Trial:
     cut: pd.DataFrame | None
     scenario: Scenario
     fixtures: list[Fixture]
+    _inputs: dict[str, Path] = field(default_factory=dict, init=False)  # Never to be overwritten.
 
     @classmethod
     def load(cls, folder: PathLike) -> "Trial":
         """Open what `save` or `vftwin run --out` wrote, in this version or an earlier one.
 
         Raises:
-            InputError: A file is missing or damaged. The message names it.
+            InputError: A file is missing or damaged, or was not saved with the others.
         """
         return cls(**run_folder.read(Path(folder)))
 
@@ -51,13 +53,15 @@ class Trial:
             report: Whether to draw `report.html` too, which takes a few seconds.
 
         Raises:
-            InputError: The folder cannot be written, or holds a study or files that no run wrote.
+            InputError: The folder cannot be written, or saving would destroy a file that no run
+                wrote, that has been changed since, or that the run has read.
         """
-        run_folder.write(self, Path(folder))
-        if report:
-            from vftwin.report.run_report import save_report
-
-            save_report([self], Path(folder, "report.html"))
+        inputs = {
+            what: path
+            for what, path in self._inputs.items()
+            if not run_folder.is_written_again(path, Path(folder), self.scenario)
+        }
+        run_folder.RunFolder(folder, self.fixtures, inputs, report).save(self)
 
     def save_bag(self, path: PathLike) -> None:
         """Write the run as an MCAP bag, for Foxglove, PlotJuggler and `ros2 bag`. It needs no ROS.
@@ -67,6 +71,7 @@ class Trial:
         """
         from vftwin.runtime.run_bag import write_bag
 
+        check_outputs({"the bag": path}, self._inputs)
         write_bag(self, path)
 
     def plot(self) -> "Figure":

@@ -25,7 +25,7 @@ def run_trial(
     """Run until the operator is done, time is up, a fault occurs or Ctrl-C is pressed.
 
     Args:
-        loop: It is reset here, and left open with zero force.
+        loop: It is reset here, and left open with zero commanded.
         operator: None where a person holds the robot.
         seed: For the backend; the operator has been given its own.
         after_tick: For progress and live views. It may raise `Finished` or `KeyboardInterrupt`.
@@ -44,6 +44,7 @@ def run_trial(
         wall_time = time.perf_counter() - started
         loop.release()
     summary = summarise(loop, ending, seed, wall_time)
+    summary["fitted_fixture_count"] = len(loop.choice.fixtures)
     cut = pd.DataFrame(loop.twin.cut_table()).astype({"snip": int}) if loop.twin else None
     return Trial(summary, loop.trace.to_frame(), cut, loop.scenario, list(loop.choice.fixtures))
 

@@ -44,6 +44,11 @@ def scenario_path(source: PathLike) -> Path:
     return path
 
 
+def scenario_file(source: ScenarioArgument) -> Path | None:
+    """The file that `load_scenario` reads, if any."""
+    return scenario_path(source).absolute() if isinstance(source, str | os.PathLike) else None
+
+
 def load_scenario(source: ScenarioArgument, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """Read and check a scenario.
 

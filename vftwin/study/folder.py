@@ -4,6 +4,7 @@ A trial's file appears whole or not at all, and nothing else says what is done. 
 killed at any moment, and the order in which its trials finish leaves no trace.
 """
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,9 @@ import pydantic
 
 from vftwin._errors import InputError
 from vftwin._files.documents import check_format_version, read_json
-from vftwin._files.writing import make_folder, write_json
+from vftwin._files.folders import OwnFolder
+from vftwin._files.outputs import Named
+from vftwin._files.writing import write_json
 from vftwin._types import PathLike
 from vftwin._version import VERSION
 from vftwin.analysis.trials import FORMAT_VERSION
@@ -20,22 +23,31 @@ from vftwin.study.design import Design, PlannedTrial, differences
 from vftwin.study.workers import Failure
 
 FAILED = "failed"
-_OUTPUTS = ("trials.csv", "power.csv", "report.html", "trials")
+_RESULTS = ("trials.csv", "power.csv", "report.html")
 _WAY_OUT = "choose another folder"
 
 
 class StudyFolder:
-    """Begins the study in `path`, or takes up the one there if it has the same design."""
+    """Begins the study in `path`, or takes up the one there if it has the same design.
 
-    def __init__(self, path: PathLike, design: Design) -> None:
-        self.path, self.design = make_folder(path), design
+    Attributes:
+        results: The tables and the report, which are made from the trials.
+    """
+
+    def __init__(self, path: PathLike, design: Design, inputs: Named | None = None) -> None:
+        self.path, self.design = Path(path), design
+        self.results = OwnFolder(path, "study", _unrecorded_results, inputs)
         manifest, version = self.path / "study.json", VERSION
-        if manifest.exists():
+        is_begun = os.path.lexists(manifest)
+        if is_begun:
             self._refuse_other_settings(manifest, version)
+        elif os.path.lexists(self.path / "trials"):
+            raise self.results.refusal(str(self.path / "trials"))
+        self.results.check_free(_RESULTS)
+        if not is_begun or any(self.pending()):  # Tables of other trials must not lie beside them.
+            self.results.withdraw()
+        if is_begun:
             return
-        for name in _OUTPUTS:
-            if (self.path / name).exists():
-                raise InputError(f"{self.path / name}: a study would overwrite it; {_WAY_OUT}")
         write_json(
             manifest,
             {
@@ -114,6 +126,10 @@ class StudyInMemory:
 
     def summary(self, trial: PlannedTrial) -> dict[str, Any]:
         return self._summaries[trial.participant, trial.position]
+
+
+def _unrecorded_results(folder: Path) -> tuple[str, ...]:
+    return _RESULTS if os.path.lexists(folder / "study.json") else ()
 
 
 def _as_summary(trial: PlannedTrial, result: dict[str, Any] | Failure) -> dict[str, Any]:

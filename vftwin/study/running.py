@@ -18,7 +18,7 @@ from vftwin._types import PathLike
 from vftwin.analysis.analysis import Analysis, compare_conditions
 from vftwin.analysis.power import power_table
 from vftwin.runtime.operator_choice import OperatorArgument, operator_name
-from vftwin.scenario.loading import ScenarioArgument
+from vftwin.scenario.loading import ScenarioArgument, scenario_file
 from vftwin.study.design import PlannedTrial, plan_study
 from vftwin.study.folder import FAILED, StudyFolder, StudyInMemory
 from vftwin.study.results import outcome_note, trial_table
@@ -92,9 +92,10 @@ def run_study(
     name = operator_name(operator, None, has_person=False)
     if name == "keyboard":
         raise InputError("operator: a study takes 'scripted', or an operator of your own")
+    sources: Sequence[Any] = phantoms if isinstance(phantoms, list | tuple) else [phantoms]
     design = plan_study(
         checked_count(participants, "participants", 1),
-        phantoms if isinstance(phantoms, list | tuple) else [phantoms],  # type: ignore[list-item]
+        sources,
         checked_count(repetitions, "repetitions", 1),
         checked_count(seed, "seed", 0),
         overrides,
@@ -114,7 +115,8 @@ def run_study(
             from vftwin.study.cluster import connect, run_on_cluster
 
             client = stack.enter_context(closing(connect(scheduler)))
-        store = StudyInMemory(design) if out is None else StudyFolder(out, design)
+        inputs = {f"the scenario {each}": scenario_file(each) for each in sources}
+        store = StudyInMemory(design) if out is None else StudyFolder(out, design, inputs)
         if scheduler is not None:
             if progress and not client.nthreads():
                 _console().print("The cluster has no worker yet; waiting for one.")
@@ -170,7 +172,8 @@ def _concluded(store: StudyFolder | StudyInMemory) -> Study:
     trials = trial_table(store)
     trials.attrs["simulated"] = True
     if isinstance(store, StudyFolder):
-        write_table(store.path / "trials.csv", list(trials), trials.to_numpy(object))
+        with store.results.replacing() as draft:
+            write_table(draft / "trials.csv", list(trials), trials.to_numpy(object))
     if (trials["outcome"] == FAILED).all():
         message = f"every trial failed; the first: {trials['error'][0]}"
         if isinstance(store, StudyFolder):
@@ -186,6 +189,7 @@ def _concluded(store: StudyFolder | StudyInMemory) -> Study:
 def save(study: Study, folder: StudyFolder) -> None:
     from vftwin.report.rehearsal import render_rehearsal
 
-    write_table(folder.path / "power.csv", list(study.power), study.power.to_numpy(object))
-    report = render_rehearsal(folder.design, study.trials, study.analysis)
-    write_text(folder.path / "report.html", report)
+    with folder.results.adding() as draft:
+        write_table(draft / "power.csv", list(study.power), study.power.to_numpy(object))
+        report = render_rehearsal(folder.design, study.trials, study.analysis)
+        write_text(draft / "report.html", report)

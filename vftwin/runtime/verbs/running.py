@@ -1,17 +1,17 @@
 """`vftwin.run`."""
 
+import os
 from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from vftwin._errors import InputError
-from vftwin._files.writing import is_same_file, make_folder
+from vftwin._files.outputs import check_outputs
 from vftwin._settings import checked_count
 from vftwin._spelling import option
 from vftwin._types import PathLike
 from vftwin.live.key_bindings import KeyBindings
-from vftwin.runtime import run_folder
 from vftwin.runtime.backends import BackendArgument
 from vftwin.runtime.fixture_choice import FixtureArgument
 from vftwin.runtime.loop import ControlLoop
@@ -25,9 +25,10 @@ from vftwin.runtime.operator_choice import (
 from vftwin.runtime.progress import progress_bar
 from vftwin.runtime.result import Trial
 from vftwin.runtime.run_bag import check_bag_name
+from vftwin.runtime.run_folder import RunFolder
 from vftwin.runtime.trial import run_trial
 from vftwin.runtime.verbs.watching import print_aside, watching
-from vftwin.scenario.loading import ScenarioArgument, load_scenario
+from vftwin.scenario.loading import ScenarioArgument, load_scenario, scenario_file
 
 
 class Interrupted(KeyboardInterrupt):
@@ -48,6 +49,7 @@ def run(
     overrides: Mapping[str, Any] | None = None,
     replay: PathLike | None = None,
     progress: bool = False,
+    topic: str | None = None,
     gui: bool = False,
     out: PathLike | None = None,
     bag: PathLike | None = None,
@@ -68,6 +70,7 @@ def run(
         overrides: Values of the scenario by dotted key, such as `{"controller.max_force": 2}`.
         replay: A recording of a hand, which then is the operator.
         progress: Whether to show a progress bar.
+        topic: The topic, arm or sheet of the `replay` that moves the right hand, if not the MTMR.
         gui: Whether to show the live window. The keyboard always has it.
         out: A folder, as for `Trial.save`. One that is not free is refused before the run.
         bag: An `.mcap` file, as for `Trial.save_bag`.
@@ -75,40 +78,40 @@ def run(
         video_speed: How many times faster than the run it plays.
 
     Returns:
-        The finished run. A fault ends it with zero force, and is in its `summary`.
+        The finished run. A fault ends it, and is in its `summary`, which says if a force may have
+        stayed.
 
     Raises:
         InputError: An argument or a file is wrong.
         HardwareFault: The robot could not be made ready.
     """
+    inputs = input_files(scenario, fixture, replay)
     if bag is not None:
         check_bag_name(bag)
-        named = fixture if isinstance(fixture, list | tuple) else [fixture]
-        if any(isinstance(path, str) and is_same_file(bag, path) for path in (*named, replay)):
-            raise InputError(f"--bag {bag} would overwrite an input; choose another name")
-        make_folder(Path(bag).parent)
+    check_outputs({option("--bag", "bag"): bag, option("--video", "video"): video}, inputs)
     is_keyed = operator == "keyboard"
     loaded = load_scenario(scenario, overrides)
     loaded = unhurried(loaded) if replay or is_keyed else loaded
     seed = checked_count(seed, "seed", 0)
     check_pairing(operator, replay, backend)
+    if topic is not None and replay is None:
+        raise InputError(
+            f"{option('--topic needs --replay', 'topic needs replay=')}, whose arm it names"
+        )
 
     with ExitStack() as window, ControlLoop(loaded, backend, fixture) as loop:
         name = operator_name(operator, replay, loop.backend.has_person)
         with loop.noting():
-            person = make_operator("human" if name == "human" else operator, loaded, seed, replay)
-        if loop.twin:  # Before a folder is made. A robot must first be asked for its frame.
+            who = "human" if name == "human" else operator
+            person = make_operator(who, loaded, seed, replay, topic)
+        if loop.twin:  # Before the window opens. A robot must first be asked for its frame.
             loop.choice.check(loop.backend)
         controls, film = KeyBindings(person), None
         if video is not None:
             from vftwin.live.video import Video
 
             film = Video(video, video_speed)
-        if folder := Path(out) if out else None:
-            if isinstance(scenario, str) and is_same_file(scenario, folder / "scenario.yaml"):
-                raise run_folder.would_overwrite(folder, f"the scenario {scenario}")
-            run_folder.check_free(folder, loop.choice.fixtures)
-            make_folder(folder)
+        folder = RunFolder(out, loop.choice.expected, inputs) if out else None
         watch = watching(
             window, loop, controls, _without_a_display(is_keyed), gui or is_keyed, film
         )
@@ -124,8 +127,9 @@ def run(
     if controls.time_off:
         trial.summary["fixture_off_s"] = controls.time_off
 
+    trial._inputs.update(inputs)
     if folder:
-        trial.save(folder)
+        folder.save(trial)
     if bag is not None:
         trial.save_bag(bag)
     if film and film.frames:
@@ -136,6 +140,20 @@ def run(
     if trial.summary["outcome"] == "interrupted" and loop.twin and not is_keyed:
         raise Interrupted(trial)
     return trial
+
+
+def input_files(
+    scenario: ScenarioArgument, fixture: FixtureArgument = None, replay: PathLike | None = None
+) -> dict[str, Path]:
+    """The files and folders that a verb reads, by what a message calls each."""
+    fixtures = fixture if isinstance(fixture, list | tuple) else [fixture]
+    named: dict[str, object] = {f"the scenario {scenario}": scenario_file(scenario)}
+    named |= {f"the fixture {each}": each for each in fixtures} | {f"the replay {replay}": replay}
+    return {
+        what: Path(path).absolute()
+        for what, path in named.items()
+        if isinstance(path, str | os.PathLike)
+    }
 
 
 def _without_a_display(is_keyed: bool) -> str:

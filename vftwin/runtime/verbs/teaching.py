@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from vftwin._errors import InputError
+from vftwin._files.outputs import check_outputs
 from vftwin._settings import checked_count
 from vftwin._spelling import option
 from vftwin._types import PathLike
@@ -27,7 +28,7 @@ from vftwin.runtime.teaching import check_taught, one_armed, via_points_of
 from vftwin.runtime.trial import run_trial
 from vftwin.runtime.verbs.terminal_keys import terminal_keys
 from vftwin.runtime.verbs.watching import print_aside, watching
-from vftwin.scenario.loading import ScenarioArgument, load_scenario
+from vftwin.scenario.loading import ScenarioArgument, load_scenario, scenario_file
 
 _HOW_AT_A_ROBOT = (
     "Move the tool to each pose in turn. The pedal or Enter records it, U drops the last one,\n"
@@ -90,9 +91,10 @@ def give_lesson(
     in_terminal: bool = False,
 ) -> Lesson:
     """`in_terminal` tells of each point there, and takes keys from it for a person at a robot."""
+    flag = option("--out", "out")
     if out is not None and Path(out).suffix.lower() not in _TABLE_SUFFIXES:
-        flag = option("--out", "out")
         raise InputError(f"{flag} {out}: via points are a table; give a name that ends in .csv")
+    check_outputs({flag: out}, {"the scenario": scenario_file(source)})
     scenario, seed = load_scenario(source, overrides), checked_count(seed, "seed", 0)
     check_pairing(operator, None, backend)
     is_keyed, is_scripted = operator == "keyboard", operator in (None, "scripted")
