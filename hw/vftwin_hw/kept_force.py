@@ -113,7 +113,7 @@ class KeptForceGuard:
         elif not self.wrench.is_matched:
             ending = "is out of reach. If it still pushes, power it off"
         elif release.advance(self.status, self._phase.value not in ("ALIGNING_MTM", "ENABLED")):
-            ending = "takes commands again, and its force has been set to zero"
+            ending = "takes commands again, and has been sent zero"
         else:
             return
         self._say(f"{self._mtm.name} {ending}.")
