@@ -65,6 +65,7 @@ def test_formatted_cells_beside_and_below_a_table_change_nothing(tmp_path):
         ("# Markups fiducial file version = 5.6\n", "1,0,0,0\n"),
         ("Port,State,Tx,Ty,Tz\n", "1,OK,0,0,0\n"),
         ("", "point:\n  x: 0\n---\n"),
+        ('{"markups": [{"controlPoints": [', '{"position": [0, 0, 0]},'),
     ],
 )
 def test_every_layout_counts_its_rows_before_it_builds_a_table(tmp_path, monkeypatch, top, row):

@@ -79,7 +79,9 @@ def bag_of(messages, kind="mcap", clock=0.0):
 
 def from_bag(path, topic, start=None, end=None):
     with collected() as notes, open_bag(path) as bag:
-        return read_pose_topic(bag, choose_pose_topic(bag, topic), start, end), " ".join(notes)
+        return read_pose_topic(
+            bag, choose_pose_topic(bag, topic, start, end), start, end
+        ), " ".join(notes)
 
 
 def cells(t, name):
@@ -190,6 +192,8 @@ def test_static_links_hold_in_a_later_stretch_and_under_another_clock(tmp_path):
     writer = bag_of(transforms(), clock=-500.0)
     path = writer.poses("/PSM1/measured_cp", [0], [pose(np.eye(4))]).write(tmp_path / "bag")
     assert_followed(from_bag(path, "tip", 1, 1.5)[0], "tip", "world", TIMES[20:31])
+    with pytest.raises(InputError, match=r"runs from 0\.00 to 2\.00 s"):
+        from_bag(path, "tip", 5)
 
 
 @pytest.mark.parametrize(
@@ -205,6 +209,18 @@ def test_frames_that_form_no_tree_are_refused(tmp_path, rows, refusal):
     text += "".join(f"{t},{row},0,0,{t},0,0,0,1\n" for t in (0, 1) for row in rows)
     with pytest.raises(InputError, match=refusal):
         from_table(tmp_path / "tf.csv", text, "tip")
+
+
+def test_a_parents_lost_and_invalid_poses_do_not_reach_its_child(tmp_path):
+    lines = echo_csv(transforms()).splitlines()
+    wrist = [n for n, line in enumerate(lines) if "wrist" in line.split(",")[3]]
+    for n, stamp in ((wrist[10], None), (wrist[20], [0, 0])):
+        old = lines[n].split(",")
+        invalid = [*(stamp or old[:2]), *old[2:4], *[0.5 * bool(stamp)] * 3, 0, 0, 0, 1]
+        lines[n] = ",".join(map(str, invalid + old[11:]))
+    motion, notes = from_table(tmp_path / "tf.csv", "\n".join(lines), "tip")
+    assert_followed(motion, "tip", "world", TIMES)
+    assert ("the stamp is 0" in notes, "lost sensor" in notes) == (True, True)
 
 
 def test_two_arms_in_one_echo_are_never_mixed():

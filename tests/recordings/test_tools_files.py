@@ -204,6 +204,23 @@ def test_cells_in_brackets_are_vectors(load, header, separator, vector):
         load(f"{text}\n{vector(['1'] * 4)}{separator}{vector(['1'] * 4)}")
 
 
+@pytest.mark.parametrize("between", ["\t", '","'])
+def test_brackets_that_a_spreadsheet_has_split_are_joined_again(load, between):
+    quote = '"' * ("," in between)
+    lines = (
+        quote + line.replace(",", between) + quote for line in sample("tuple_log.csv").splitlines()
+    )
+    assert np.array_equal(
+        load("\n".join(lines))[0].position, load(sample("tuple_log.csv"))[0].position
+    )
+
+
+def test_a_row_of_totals_is_no_point(load):
+    via, notes = load(sample("control_points_lps.csv") + "Total,110,-149,352,4,4,4,0,\n")
+    np.testing.assert_allclose(via.position, PLAN)
+    assert "line 6: 'Total' marks no pose" in notes
+
+
 def test_angles_in_brackets_are_read_as_the_user_says(load):
     via, _ = load(sample("tuple_log.csv"), orientation="zxy:deg")
     np.testing.assert_allclose(np.abs(via.quaternion_xyzw[0]), [1, 0, 0, 0], atol=1e-9)

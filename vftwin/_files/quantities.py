@@ -38,7 +38,7 @@ _UNIT_WORDS = {
 }
 # Each may follow a prefix that names the arm or the topic.
 _POSE_PARTS = {
-    r"(?:orientation|rotation|quaternion|quat|ori|rot|q|euler|angles?|rpy)\w*_item_(\d)": r"item\1",
+    r"(?:ori|rot|quat|q(?=_)|euler|angle|rpy)\w{0,30}?_item_(\d)": r"item\1",
     r"(?:orientation|rotation|quaternion|quat|ori|rot|q)_?([xyzw])": r"q\1",
     r"(?:orientation|quaternion|quat|q)_?(\d)": r"q\1",
     r"(?:rotation_vector|rot_?vec|axis_angle|rv|r)_?([xyz])": r"r\1",

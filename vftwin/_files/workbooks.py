@@ -23,6 +23,8 @@ MAX_CELLS = 50_000_000
 _MOST_UNPACKED = 10  # Times the limit on a text file. XML is that much longer.
 _LARGEST_OTHER_PART = 20 * MEGABYTE
 _MOST_EMPTY_ROWS = 2**20  # A sheet's whole grid.
+_ROW = re.compile(rb"<(?:\w+:)?row[ />]")
+_VALUE = re.compile(rb"[<:](?:v|is)[ />]")
 _CELL = re.compile(rb"<(?:\w+:)?c[ />]")
 _REFERENCE = re.compile(rb""" r=["']([A-Z]{1,3})\d""")
 
@@ -42,8 +44,8 @@ def sheet_as_text(
 ) -> tuple[str, bool]:
     """Tab-separated, with a line for each row; and whether `wanted` named that sheet.
 
-    By default it is the first. The limits are checked on the sheet's XML, which takes a hundredth
-    of the time that reading its cells does.
+    By default it is the first. The limits are checked on the sheet's XML, which is far quicker
+    than reading its cells.
     """
     try:
         with zipfile.ZipFile(path) as archive:
@@ -93,7 +95,9 @@ def _filled_sheets(archive: zipfile.ZipFile) -> dict[str, str]:
         if key.endswith("}id") and value in targets
     }
     return {
-        title: part for title, part in parts.items() if any(map(_is_filled, _chunks(archive, part)))
+        title: part
+        for title, part in parts.items()
+        if any(map(_VALUE.search, _chunks(archive, part)))
     }
 
 
@@ -120,24 +124,21 @@ def _chunks(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
 def _rows_of(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
     rest = b""
     for chunk in _chunks(archive, part):
-        *rows, rest = (rest + chunk).split(b"row>")
+        *rows, rest = _ROW.split(rest + chunk)
         yield from rows
         if len(rest) > _LARGEST_OTHER_PART:
             raise ValueError(f"a row is longer than {_LARGEST_OTHER_PART / MEGABYTE:g} MB")
-
-
-def _is_filled(xml: bytes) -> bool:
-    return b"v>" in xml or b"is>" in xml
+    yield rest
 
 
 def _count_rows(path: PathLike, rows: Iterator[bytes], max_rows: int) -> int:
-    """How many hold a value."""
+    """How many may hold a value."""
     filled = cells = 0
-    for row in rows:
-        filled += _is_filled(row)
+    for count, row in enumerate(rows):
+        filled += bool(_VALUE.search(row))
         last = _REFERENCE.match(row, max(row.rfind(b" r="), 0))
         cells += _column_number(last[1]) if last else len(_CELL.findall(row))
-        if filled > max_rows + MAX_PREAMBLE_LINES + 1:
+        if filled > max_rows + MAX_PREAMBLE_LINES + 1 or count > max_rows + _MOST_EMPTY_ROWS:
             raise InputError(f"{path}: more than the limit of {max_rows:,} rows")
         if cells > MAX_CELLS:
             raise InputError(

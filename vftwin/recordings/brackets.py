@@ -12,7 +12,7 @@ from vftwin._files.table import Column, Table
 from vftwin._files.text import quoted
 from vftwin.recordings.pose_text import PoseText
 
-_VECTOR = re.compile(r"(?:array\()?[(\[{<]((?:[-+−\d.,; eE]|[nN]a[nN]){5,2000})[)\]}>]\)?")
+_VECTOR = re.compile(r"(?:array\()?[(\[{<]((?:[-+−\d.,; eE\t\"]|[nN]a[nN]){5,2000})[)\]}>]\)?")
 _BETWEEN_ITEMS = "¦"  # Stands in for what would split the cell.
 
 
@@ -27,7 +27,8 @@ def bracketed(text: PoseText) -> Table | None:
 
 
 def _joined(vector: re.Match[str]) -> str:
-    inner = vector[1].strip(" ,")
+    # A spreadsheet has split the vector into cells, and may have put each in quotation marks.
+    inner = vector[1].replace('"', "").replace("\t", " ").strip(" ,")
     # Where a space or a semicolon separates the items, a comma within one is a decimal mark.
     items = re.split(r" *; *|,? +" if re.search("[; ]", inner) else ",", inner)
     is_vector = len(items) > 2 and all(is_number(each) or each.lower() == "nan" for each in items)

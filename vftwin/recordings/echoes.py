@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import groupby, islice
+from operator import itemgetter
 
 from vftwin._errors import InputError
 from vftwin._files.header import MAX_COLUMNS, is_number, plain_name
@@ -62,6 +63,7 @@ def nested(text: PoseText) -> Table | None:
             if not is_open or (value and name in messages[-1][1]):
                 is_open = True
                 messages.append((number, {}))
+                check_rows(text.path, len(messages) - 1, text.max_rows)
             if not value:
                 parents.append((indent, key))
             elif value != "[]":
@@ -106,15 +108,10 @@ def transforms(text: PoseText) -> Table | None:
     text.check_length(number)
     rows = _blocks(text, number, separator, own[0], len(own), True)
     if block := re.fullmatch(r"(?:field_)?transforms(\d{1,4})", plain_name(text.wanted or "")):
-        text.wanted, lines = None, list[int]()
-        rows = (row for row in rows if _place_in_line(lines, row[0]) == int(block[1]))
-    header = spellings[: own[-1] + 1]
-    return text.table(header, (row for row in rows if row[1] != header))
-
-
-def _place_in_line(seen: list[int], line: int) -> int:
-    seen[:] = [*(each for each in seen if each == line), line]
-    return len(seen) - 1
+        text.wanted, place = None, int(block[1])
+        by_line = groupby(rows, itemgetter(0))
+        rows = (row for _, each in by_line for row in islice(each, place, place + 1))
+    return text.table(spellings[: own[-1] + 1], rows)
 
 
 def _blocks(

@@ -61,10 +61,7 @@ class Motion:
 
     def without_lost(self) -> "Motion":
         """Without the zeros and NaNs that a sensor gives while it has no pose."""
-        is_lost = _far_zeros(self.position) | ~np.isfinite(self.position).all(axis=1)
-        if self.quaternion_xyzw is not None:
-            is_lost |= ~(np.linalg.norm(self.quaternion_xyzw, axis=1) > 0)
-        if not is_lost.any():
+        if not (is_lost := lost_poses(self.position, self.quaternion_xyzw)).any():
             return self
         first, *others = np.flatnonzero(is_lost).tolist()
         places = [self.where(row).rpartition(", ")[2] for row in others[:_MOST_NAMED]]
@@ -75,6 +72,14 @@ class Motion:
             f"out.{also * bool(others)}"
         )
         return self.take(~is_lost)
+
+
+def lost_poses(position: Array, quaternion_xyzw: Array | None) -> np.ndarray:
+    """Which have a NaN, no rotation at all, or the position zero far from all the others."""
+    is_lost = _far_zeros(position) | ~np.isfinite(position).all(axis=1)
+    if quaternion_xyzw is not None:
+        is_lost |= ~(np.linalg.norm(quaternion_xyzw, axis=1) > 0)
+    return is_lost
 
 
 def _far_zeros(position: Array) -> np.ndarray:

@@ -67,7 +67,8 @@ def one_arm(table: Table, wanted: str | None, is_asked: bool = True) -> Table:
     narrowed = table.renamed(rename)
     if wanted and (len(placed) > 1 or matching(placed, wanted)):
         wanted = wanted if _names_a_source(narrowed, wanted) else None
-    if "child" in narrowed and len(set(narrowed.text("child")) - {""}) > 1:
+    children = set(narrowed.text("child")) - {""} if "child" in narrowed else ()
+    if len(children) > 1 or (children and "@" in (wanted or "")):
         return one_frame(narrowed, wanted)
     if wanted and is_asked and not _names_a_source(narrowed, wanted):
         flag = option("--topic", "topic=")

@@ -10,6 +10,7 @@ from vftwin._files.header import plain_name
 from vftwin._files.notes import note
 from vftwin._files.quantities import POSITION, column_name
 from vftwin._files.table import Column, Table
+from vftwin._files.tables import check_rows
 from vftwin._files.text import quoted
 from vftwin.recordings.choices import choose
 from vftwin.recordings.pose_text import PoseText, Row, cells_of, separator_of
@@ -28,8 +29,10 @@ def markups(text: PoseText) -> Table | None:
     if not top.lstrip().startswith("{") or '"markups"' not in top:
         return None
     path, rows = text.path, list[Row]()
+    content = "\n".join(text.lines)
+    check_rows(path, content.count('"position"'), text.max_rows)
     try:
-        listed: list[Any] = json.loads("\n".join(text.lines))["markups"]
+        listed: list[Any] = json.loads(content)["markups"]
         curves = {f"{each.get('name', each['type'])} {n}": each for n, each in enumerate(listed, 1)}
         curve, text.wanted = curves[choose(path, curves, text.wanted, "markups")], None
         unit = curve.get("coordinateUnits", "mm")

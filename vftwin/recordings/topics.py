@@ -46,12 +46,14 @@ def choose_topic(bag: Bag, kinds: Collection[str], wanted: str | None = None) ->
     return choose(bag.path, names, wanted, f"{kind} topics")
 
 
-def choose_pose_topic(bag: Bag, wanted: str | None = None) -> str:
+def choose_pose_topic(
+    bag: Bag, wanted: str | None = None, start: float | None = None, end: float | None = None
+) -> str:
     """Like `choose_topic`. A frame of `/tf` is named `/tf:FRAME`, and is the last resort."""
     kinds = POSES + POSE_LISTS
     names = sorted(name for name, topic in bag.topics.items() if topic.kind in kinds)
     if tree_topics(bag) and not (names and (wanted is None or matching(names, wanted))):
-        frames = frames_of(bag)
+        frames = frames_of(bag, start, end)
         if not names or matching(frames, (wanted or "").partition("@")[0]):
             return choose_tree_frame(bag, frames, wanted)
         names += frames

@@ -8,6 +8,7 @@ from pathlib import Path
 from vftwin._errors import InputError
 from vftwin._files.header import plain_name
 from vftwin._files.table import Table
+from vftwin._files.tables import check_rows
 from vftwin._files.text import MEGABYTE
 from vftwin._types import PathLike
 from vftwin.recordings.choices import choose, matching
@@ -88,10 +89,15 @@ def sequence_header(path: PathLike, max_bytes: int) -> str | None:
     return "\n".join(header.replace("\0", "").splitlines())
 
 
+def _frame_count(lines: list[str]) -> int:
+    return len({line[: line.find("_", 4)] for line in lines if line.startswith("Seq_Frame")})
+
+
 def sequence(text: PoseText) -> Table | None:
     """Each frame has 4×4 matrices in millimetres, named as in `StylusToReferenceTransform`."""
     if not any(line.startswith("Seq_Frame") for line in text.lines[:500]):
         return None
+    check_rows(text.path, _frame_count(text.lines), text.max_rows)
     frames: dict[int, dict[str, tuple[int, str]]] = defaultdict(dict)
     for number, line in enumerate(text.lines, 1):
         if match := _FIELD.match(line):

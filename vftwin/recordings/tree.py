@@ -11,6 +11,7 @@ from vftwin._files.notes import note
 from vftwin._files.text import quoted
 from vftwin._types import Array, PathLike
 from vftwin.recordings.choices import choose, matching
+from vftwin.recordings.motion import lost_poses
 
 # A parent whose motion changes a pose by less than this, in metres and radians, stands still.
 _STILL = (5e-5, 1e-3)
@@ -93,23 +94,14 @@ def follow(
     """
     up, down = _route(place, parents, child, reference)
     links = read([*up[:-1], *down[:-1]] or [child])
-    as_recorded = (
-        Followed(
-            next(iter(parents[child])),
-            child,
-            np.arange(len(links[child].times)),
-            links[child].poses,
+    if len(up) <= 2 and len(down) == 1:
+        return Followed(
+            "".join(up[1:]), child, np.arange(len(links[child].times)), links[child].poses
         )
-        if child in links
-        else None
-    )
-    if as_recorded and len(links) == 1:
-        return as_recorded
-    for name, link in links.items():
-        if not (np.abs(np.linalg.norm(link.poses[:, 3:], axis=1) - 1) < 0.1).all():
-            raise InputError(f"{place}: a quaternion of the frame {quoted(name)} is no rotation")
-    if as_recorded and not reference and _stands_still([links[n] for n in up[1:-1]], links[child]):
-        return as_recorded
+    rows = {name: _usable_rows(place, name, link) for name, link in links.items()}
+    links = {name: Link(*(part[rows[name]] for part in link)) for name, link in links.items()}
+    if not reference and _stands_still([links[name] for name in up[1:-1]], links[child]):
+        return Followed(up[1], child, rows[child], links[child].poses)
     moving = {name: link for name, link in links.items() if not link.is_constant}
     clock = max(moving or links, key=lambda name: len(links[name].times))
     is_known = np.ones(len(times := links[clock].times), bool)
@@ -130,7 +122,7 @@ def follow(
             f"{place}: its parent {quoted(up[1])} moves, so the poses are followed to "
             f"{quoted(up[-1])}. For another frame, say --topic {child}@FRAME."
         )
-    return Followed(down[0], clock, np.flatnonzero(is_known), poses)
+    return Followed(down[0], clock, rows[clock][is_known], poses)
 
 
 def _route(place: str, parents: Parents, child: str, reference: str) -> tuple[list[str], list[str]]:
@@ -151,6 +143,19 @@ def _route(place: str, parents: Parents, child: str, reference: str) -> tuple[li
         raise InputError(f"{place}: no transform joins {quoted(child)} and {quoted(found[0])}")
     shared = len(set(up) & set(down)) - 1
     return up[: len(up) - shared], down[: len(down) - shared]
+
+
+def _usable_rows(place: str, name: str, link: Link) -> np.ndarray:
+    """A lost sensor's zeros could not be told any more once they are joined with other links."""
+    rows = np.flatnonzero(~lost_poses(link.poses[:, :3], link.poses[:, 3:]))
+    if not len(rows) or (np.abs(np.linalg.norm(link.poses[rows, 3:], axis=1) - 1) > 0.1).any():
+        raise InputError(f"{place}: a quaternion of the frame {quoted(name)} is no rotation")
+    if count := len(link.times) - len(rows):
+        note(
+            f"{place}: {count:,} of the poses of {quoted(name)} are zeros or NaN, as from a lost "
+            "sensor, and are left out."
+        )
+    return rows
 
 
 def _stands_still(ancestors: list[Link], child: Link) -> bool:

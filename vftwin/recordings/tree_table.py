@@ -15,7 +15,9 @@ from vftwin.recordings.tree import Link, choose_frame, follow, frame_name
 from vftwin.recordings.validity import valid_rows
 
 _POSE = (*POSITION, *QUATERNION)
-_PLOTJUGGLER = re.compile(r"/?tf(?:_static)?/(\w+)/(\w+)/((?:translation|rotation)/[wxyz])")
+_PLOTJUGGLER = re.compile(
+    r"/?tf(?:_static)?/(\w+)/(\w+)/((?:translation|rotation)/[wxyz])", re.IGNORECASE
+)
 _LISTED = re.compile(r"(.*transforms\W?\d+\W+)(.*)", re.IGNORECASE)
 
 
@@ -26,7 +28,7 @@ def stacked(table: Table, wanted: str | None) -> Table:
     for column in table.columns:
         if match := _PLOTJUGGLER.fullmatch(column.spelling):
             frames = {"frame_id": [match[1]] * len(table), "child": [match[2]] * len(table)}
-            blocks[f"{match[1]}/{match[2]}"] |= {match[3]: column.split(), **frames}
+            blocks[f"{match[1]}/{match[2]}"] |= {match[3].lower(): column.split(), **frames}
         elif match := _LISTED.fullmatch(column.spelling):
             blocks[match[1]][match[2]] = column.split()
         elif column.name in ("t", "time", "timestamp"):

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from vftwin._errors import InputError
 from vftwin._files.notes import note
 from vftwin._types import Array
 from vftwin.recordings import stamps
@@ -22,14 +21,20 @@ def tree_topics(bag: Bag) -> list[str]:
     return sorted(name for name, topic in bag.topics.items() if topic.kind in _KINDS)
 
 
-def frames_of(bag: Bag) -> dict[str, str]:
+def frames_of(bag: Bag, start: float | None, end: float | None) -> dict[str, str]:
     """Each frame's name with its topic, and without."""
+    for topic in tree_topics(bag):
+        bag.check_count(topic, start, end)
     pairs = (
         (topic, frame_name(each.child_frame_id))
-        for topic, _, message in bag.messages(tree_topics(bag))
+        for topic, _, message in _messages(bag, tree_topics(bag), start, end)
         for each in message.transforms
     )
-    return {f"{topic}:{frame}": frame for topic, frame in sorted(set(pairs))}
+    frames = {f"{topic}:{frame}": frame for topic, frame in sorted(set(pairs))}
+    moving = [topic for topic in tree_topics(bag) if not _is_static(topic)]
+    if moving and (start, end) != (None, None) and all(_is_static(n.split(":")[0]) for n in frames):
+        raise bag.empty_stretch(moving[0])
+    return frames
 
 
 def choose_tree_frame(bag: Bag, frames: dict[str, str], wanted: str | None) -> str:
@@ -43,8 +48,6 @@ def read_frame(bag: Bag, name: str, start: float | None, end: float | None) -> M
     topic, _, frame = name.partition(":")
     child, _, reference = frame.partition("@")
     sources, parents = _structure(bag, topic, start, end)
-    if child not in parents:
-        raise bag.empty_stretch(topic)
     links: dict[str, Link] = {}
 
     def read(frames: list[str]) -> dict[str, Link]:
@@ -114,19 +117,7 @@ def _links(place: str, rows: dict[str, Array], sources: dict[str, str]) -> dict[
                 note(f"{place}: the static transform of {frame} changes. The last one is used.")
             links[frame] = Link(each[-1:, 0], each[-1:, 2:])
             continue
-        each = stamps.valid_in_order(each, f"{place}:{frame}")
-        if (
-            len(rows) > 1
-            and (
-                is_lost := ~(np.linalg.norm(each[:, 5:], axis=1) > 0)
-                | np.isnan(each[:, 2:5]).any(axis=1)
-            ).any()
-        ):
-            if is_lost.all():
-                raise InputError(f"{place}:{frame}: all its poses are zeros or NaN")
-            note(f"{place}:{frame}: {is_lost.sum():,} poses are zeros or NaN, and are left out.")
-            each = each[~is_lost]
-        moving[frame] = each
+        moving[frame] = stamps.valid_in_order(each, f"{place}:{frame}")
     # One correction for all, since frames that were stamped together belong together.
     delay = stamps.foreign_delay(max(moving.values(), key=len)) if moving else 0.0
     for frame, each in moving.items():

@@ -8,7 +8,7 @@ from vftwin._errors import InputError
 from vftwin._files import missing
 from vftwin._files.header import plain_name
 from vftwin._files.quantities import POSITION, invalid_stamps
-from vftwin._files.table import Table
+from vftwin._files.table import BETWEEN_CELLS, Table
 from vftwin._files.text import quoted
 
 _STATE = r"(?:tracking_?|transform_?|pose_)?(?:state|status)"
@@ -19,6 +19,7 @@ _NOT_TRACKED = re.compile(
     r"(tool_|tracking_)?(invalid|missing|lost|occluded|disabled|untracked|bad_fit|too_few_markers"
     r"|not_?(tracked|tracking|visible|valid|found)|out_?of_?(view|volume|range))"
 )
+_SUMMARIES = ("total", "totals", "grand_total", "sum", "average")
 _YES, _NO = ("1", "1_0", "true", "yes"), ("0", "0_0", "false", "no")
 
 
@@ -46,11 +47,23 @@ def valid_rows(table: Table, group: str = "") -> Table:
             )
         is_noted |= marks
     table = table.take(~is_unusable) if is_unusable.any() else table
+    if len(table) > 2 and (word := _summary_word(table)):
+        table.note_rows([len(table) - 1], f"{quoted(word)} marks no pose, and the row is left out")
+        table = table.take(np.arange(len(table)) < len(table) - 1)
     if (is_invalid := invalid_stamps(table)).any():
         cause = "the stamp is 0, which marks invalid data, and the row is left out"
         table.note_rows(np.flatnonzero(is_invalid), cause)
         return table.take(~is_invalid)
     return table
+
+
+def _summary_word(table: Table) -> str | None:
+    """The word with which a spreadsheet's last row says that it sums up the others."""
+    for column in table.columns:
+        above, _, last = column.cells.rpartition(BETWEEN_CELLS)
+        if plain_name(last) in _SUMMARIES and last not in above.split(BETWEEN_CELLS):
+            return last.strip()
+    return None
 
 
 def _marks(table: Table, name: str, group: str) -> np.ndarray | None:
