@@ -118,8 +118,9 @@ def _points(table: Table, answers: list[_Answer]) -> int:
             )
     else:
         return 5
+    doubt = "" if sevens or 3 in shown else " If the form had no 'Strongly', give them as numbers."
     note(
         f"{table.where()}: {evidence} on a scale of seven points, where the SUS has five. "
-        "The answers are scaled from 1 to 7 onto 1 to 5."
+        f"The answers are scaled from 1 to 7 onto 1 to 5.{doubt}"
     )
     return 7
