@@ -4,7 +4,7 @@ import struct
 
 import numpy as np
 import pytest
-from bags import FORMATS, BagWriter
+from bags import EPOCH_NS, FORMATS, BagWriter
 
 from vftwin import InputError, InputWarning
 from vftwin._files.notes import sent_to
@@ -163,6 +163,14 @@ def test_stamps_count_unless_they_cannot_be_right(tmp_path):
         assert times("invalid", [None] * 5 + list(TIMES[5:])) == pytest.approx(TIMES[5:])
     with pytest.warns(InputWarning, match="step back"):
         assert times("reset", TIMES % 2)[-1] == pytest.approx(3.994)
+
+
+def test_a_simulated_clock_starts_at_zero_but_does_not_return_to_it(tmp_path):
+    times = np.arange(6) - EPOCH_NS // 10**9
+    stamps = [*times[:3], None, *times[4:]]
+    path = BagWriter().poses("/p", times, POSES[:6], stamps=stamps).write(tmp_path / "bag")
+    with pytest.warns(InputWarning, match="at 3.000 s: the stamp is 0"):
+        assert read(path).times.tolist() == [0, 1, 2, 4, 5]
 
 
 @pytest.mark.parametrize("kind", ["ros1", "mcap"])

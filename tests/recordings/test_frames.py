@@ -1,5 +1,6 @@
 """Trees of frames, in bags and in every form in which ROS's tools print them."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -109,6 +110,12 @@ def echo_yaml(messages):
     )
 
 
+def echo_ros1(messages):
+    text = echo_yaml(messages).replace("- header:", "- \n  header: \n    seq: 0")
+    text = text.replace(" sec:", " secs:").replace("nanosec:", "nsecs:")
+    return re.sub(r"frame_id: (\w+)", r'frame_id: "/\1"', re.sub(r"(?m)^( |- )", r"  \1", text))
+
+
 PARTS = [f"translation.{axis}" for axis in "xyz"] + [f"rotation.{axis}" for axis in "xyzw"]
 
 
@@ -145,7 +152,7 @@ def from_table(path, text, topic):
         return motion_of(table, Choices(), 2.0, times_of(table)[0]), " ".join(notes)
 
 
-@pytest.fixture(params=[*FORMATS, echo_csv, echo_yaml, rostopic, plotjuggler, own_log])
+@pytest.fixture(params=[*FORMATS, echo_csv, echo_yaml, echo_ros1, rostopic, plotjuggler, own_log])
 def read(request, tmp_path):
     def read(topic, messages=None):
         messages, path = messages or transforms(), tmp_path / f"{len(list(tmp_path.iterdir()))}"

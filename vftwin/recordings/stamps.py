@@ -29,11 +29,9 @@ def in_order(rows: Array) -> Array:
     return rows[np.argsort(rows[:, 0], kind="stable")] if (np.diff(rows[:, 0]) < 0).any() else rows
 
 
-def valid_in_order(rows: Array, place: str) -> Array:
+def valid_in_order(rows: Array, place: str, zero_ns: int) -> Array:
     rows = in_order(rows)
-    is_invalid = np.isnan(rows[:, 1])
-    if not is_invalid.any() and -_LONGEST_DELAY < (lowest := rows[:, 1].min()) <= 0:
-        is_invalid = misplaced_zeros(rows[:, 1] - lowest)
+    is_invalid = np.isnan(rows[:, 1]) | misplaced_zeros(rows[:, 1] + zero_ns / 1e9)
     if is_invalid.all() or not is_invalid.any():
         return rows
     note(

@@ -147,7 +147,7 @@ def read_series(
     if is_event:
         rows = stamps.in_order(rows)
         return rows[:, 0], rows[:, 2:]
-    rows = stamps.valid_in_order(rows, place)
+    rows = stamps.valid_in_order(rows, place, bag.start_ns)
     return stamps.best_times(rows, place), rows[:, 2:]
 
 

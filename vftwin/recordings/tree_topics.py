@@ -52,7 +52,7 @@ def read_frame(bag: Bag, name: str, start: float | None, end: float | None) -> M
 
     def read(frames: list[str]) -> dict[str, Link]:
         rows = _transforms(bag, {frame: sources[frame] for frame in frames}, start, end)
-        links.update(_links(f"{bag.path}, topic {topic}", rows, sources))
+        links.update(_links(f"{bag.path}, topic {topic}", rows, sources, bag.start_ns))
         return links
 
     found = follow(place, parents, read, child, reference)
@@ -109,7 +109,9 @@ def _transforms(
     return {frame: np.frombuffer(each).reshape(-1, 9) for frame, each in values.items()}
 
 
-def _links(place: str, rows: dict[str, Array], sources: dict[str, str]) -> dict[str, Link]:
+def _links(
+    place: str, rows: dict[str, Array], sources: dict[str, str], zero_ns: int
+) -> dict[str, Link]:
     links, moving = {}, {}
     for frame, each in rows.items():
         if _is_static(sources[frame]):
@@ -117,7 +119,7 @@ def _links(place: str, rows: dict[str, Array], sources: dict[str, str]) -> dict[
                 note(f"{place}: the static transform of {frame} changes. The last one is used.")
             links[frame] = Link(each[-1:, 0], each[-1:, 2:])
             continue
-        moving[frame] = stamps.valid_in_order(each, f"{place}:{frame}")
+        moving[frame] = stamps.valid_in_order(each, f"{place}:{frame}", zero_ns)
     # One correction for all, since frames that were stamped together belong together.
     delay = stamps.foreign_delay(max(moving.values(), key=len)) if moving else 0.0
     for frame, each in moving.items():
