@@ -31,6 +31,26 @@ def test_it_lies_on_the_perfect_fixture(name):
     assert_near(seen.fixtures, perfect.fixtures)
 
 
+@pytest.mark.parametrize(
+    ("name", "line"),
+    [
+        ("skin", [[4.5, -4], [-4.5, 4]]),
+        ("blue", [[0, -5], [0, 5]]),  # The shortest there is, and foreshortened.
+        ("curved", [[3, 24], [3, 12]]),  # Beyond the top of the dome.
+    ],
+)
+def test_a_short_line_is_found_anywhere_on_the_phantom(name, line):
+    drawn = GLANCE | {"line_mm": line}
+    seen, perfect = (vftwin.run(name, overrides=drawn | more) for more in (CAMERA, {}))
+    assert_near(seen.fixtures, perfect.fixtures)
+
+
+def test_a_line_that_cannot_be_seen_is_refused_without_advice_that_run_cannot_follow():
+    with pytest.raises(vftwin.InputError, match="the twin's picture: no line") as refusal:
+        vftwin.run(overrides=GLANCE | CAMERA | {"phantom.color": [0, 0, 0]})
+    assert "near" not in str(refusal.value)
+
+
 def test_it_follows_the_drawing_and_not_the_scenario():
     drawn = {"line_mm": [[20, -4], [-12, 16]]}
     trial = vftwin.run(

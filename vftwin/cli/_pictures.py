@@ -2,12 +2,12 @@
 
 import warnings
 from collections.abc import Callable, Mapping
-from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vftwin._errors import InputError
-from vftwin._files.writing import is_same_file, replacing
+from vftwin._files.outputs import check_outputs
+from vftwin._files.writing import replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,10 +19,7 @@ def check_paths(inputs: Mapping[str, str | None], out: str | None, plot: str | N
     """Refuse a picture of no known type, and an output that would overwrite another file named."""
     if plot is not None and Path(plot).suffix.lower() not in _TYPES:
         raise InputError(f"--plot {plot}: the name must end in {', '.join(_TYPES)}")
-    named = {name: path for name, path in {**inputs, "--out": out, "--plot": plot}.items() if path}
-    for (first, one), (second, other) in combinations(named.items(), 2):
-        if second not in inputs and is_same_file(one, other):
-            raise InputError(f"{second} {other} would overwrite {first}; choose another name")
+    check_outputs({"--out": out, "--plot": plot}, inputs)
 
 
 def write_with_plot(

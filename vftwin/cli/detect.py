@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from vftwin._errors import InputError
-from vftwin._files.notes import collected
+from vftwin._files.notes import collected, note
 from vftwin.cli._pictures import check_paths, write_with_plot
 
 
@@ -15,8 +15,14 @@ from vftwin.cli._pictures import check_paths, write_with_plot
 @click.argument("left", metavar="LEFT")
 @click.argument("right", metavar="[RIGHT]", required=False)
 @click.option(
-    "--camera", "cameras", multiple=True, metavar="FILE", help="A ROS camera_info for each picture."
+    "--camera",
+    "cameras",
+    multiple=True,
+    metavar="FILE",
+    help="A calibration from ROS or OpenCV, for each picture or for both.",
 )
+@click.option("--raw", is_flag=True, help="The pictures are not rectified yet, as a dVRK's.")
+@click.option("--side-by-side", is_flag=True, help="LEFT holds both pictures of the pair.")
 @click.option(
     "--plane", metavar="POINTS.csv", help="Instead of RIGHT: three or more points of a flat sheet."
 )
@@ -37,6 +43,8 @@ def command(
     left: str,
     right: str | None,
     cameras: tuple[str, ...],
+    raw: bool,
+    side_by_side: bool,
     plane: str | None,
     near: str | None,
     reverse: bool,
@@ -48,7 +56,7 @@ def command(
 ) -> None:
     """Find a drawn line in an endoscope's picture.
 
-    With a rectified pair and both cameras, or one picture with its camera and a plane, the line is
+    With a pair and both cameras, or one picture with its camera and a plane, the line is
     lifted into space, and can be written as via points with their covariances.
     """
     inputs = {"the picture": left, "the right picture": right, "the plane": plane}
@@ -59,7 +67,18 @@ def command(
     from vftwin.vision import detect
 
     with collected() as notes:
-        found = detect(left, right, cameras=cameras, plane=plane, near=near, reverse=reverse)
+        if out is None:
+            _note_unused(as_json and bool(cameras))
+        found = detect(
+            left,
+            right,
+            cameras=cameras,
+            plane=plane,
+            near=near,
+            reverse=reverse,
+            raw=raw,
+            side_by_side=side_by_side,
+        )
     via = None if out is None else found.via_points(sigma_pos=sigma_mm / 1e3, **approach)
     write_with_plot(plot, found.plot, lambda: None if via is None else via.save(str(out)))
     if not as_json:
@@ -71,3 +90,12 @@ def command(
         summary |= {"frame": approach["frame"], "line_m": found.points.tolist()}
         summary["covariance"] = found.covariance.tolist()
     click.echo(json.dumps(summary))
+
+
+def _note_unused(shows_frame: bool) -> None:
+    """Name the options that shape via points, when none are written."""
+    context = click.get_current_context()
+    unused = ("tilt_deg", "depth_mm", "sigma_mm", *(() if shows_frame else ("frame",)))
+    for parameter in context.command.params:
+        if parameter.name in unused and context.params[parameter.name] != parameter.default:
+            note(f"{parameter.opts[0]}: it is not used without --out.")

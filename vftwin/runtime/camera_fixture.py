@@ -24,11 +24,13 @@ from vftwin.task.phantom import blade_point
 from vftwin.vision._finding import find_line
 from vftwin.vision._lifting import SpaceLine, by_stereo
 from vftwin.vision._pictures import brightness
+from vftwin.vision._stereo import Disparity
 from vftwin.vision._tool_path import Approach, marked_rows, smooth_parts, via_points_at
 from vftwin.vision._tracking import LineTracker
 
 PICTURE_SIZE = (880, 660)
 
+_NAME = "the twin's picture"
 _CUT_RADIUS = 0.003  # Blades that close this near the line are taken to have cut it there.
 _SHUT = math.radians(5)
 
@@ -54,9 +56,9 @@ class CameraFixture:
         self._endoscope = Endoscope(scenario, twin.phantom, view)
         still = twin.still()
         left, right = self._endoscope.stereo_pair(still.surface, {})
-        found = find_line(left, name="the twin's picture")
-        pair, cameras = (brightness(left), brightness(right)), (view.camera, view.right_camera)
-        line = by_stereo(found, pair, cameras, "the twin's pictures")
+        found = find_line(left, name=_NAME, sheet=self._endoscope.sheet_pixels(still.surface))
+        disparity = Disparity(brightness(left), brightness(right), found, _NAME)
+        line = by_stereo(found, disparity, (view.camera, view.right_camera), _NAME)
         tips = view.to_optical(blade_point(still.tools["right"].pose, jaws().length))
         first, last = np.linalg.norm(line.points[[0, -1]] - tips, axis=1)
         if last < first:

@@ -1,18 +1,18 @@
 """The camera that took a rectified picture."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vftwin._errors import InputError
-from vftwin._files.documents import Document, read_yaml, write_yaml
+from vftwin._files.documents import write_yaml
 from vftwin._files.text import quoted
 from vftwin._types import Array, PathLike
+from vftwin.vision._calibration import Calibration, finite_numbers, read_calibrations
+from vftwin.vision._lens import Lens
 
-# As `camera_calibration` saves them, then as ROS 2 and ROS 1 print the message.
-_PROJECTION_KEYS = ("projection_matrix", "p", "P")
-_SIZE_KEYS = (("image_width", "width"), ("image_height", "height"))
+_NO_LENS = "a PinholeCamera knows its lens only if it was loaded from a calibration file"
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,8 @@ class PinholeCamera:
 
     Points are in the optical frame: x to the right in the picture, y down, z forward, in metres.
     Both cameras of a rectified pair use the left one's frame. A pixel is (x, y), and (0, 0) is
-    the middle of the top left one.
+    the middle of the top left one. A camera that was loaded from a file also remembers its lens,
+    so that `detect` can rectify its raw pictures.
 
     Args:
         size: The picture's width and height in pixels.
@@ -34,58 +35,44 @@ class PinholeCamera:
     focal: tuple[float, float]
     centre: tuple[float, float]
     baseline: float = 0.0
+    _lens: Lens | str = field(default=_NO_LENS, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         for name, kind in (("size", int), ("focal", float), ("centre", float)):
             value = getattr(self, name)
-            pair = _numbers(value)
+            pair = finite_numbers(value)
             if pair.shape != (2,) or (name != "centre" and pair.min() < 1):
                 expected = "two numbers" if name == "centre" else "two numbers of 1 or more"
                 raise InputError(f"{name}: expected {expected}, in pixels, found {quoted(value)}")
             object.__setattr__(self, name, tuple(map(kind, pair)))
-        if _numbers(self.baseline).shape != ():
+        if finite_numbers(self.baseline).shape != ():
             raise InputError(f"baseline: expected metres, found {quoted(self.baseline)}")
         object.__setattr__(self, "baseline", float(self.baseline))
 
     @classmethod
     def load(cls, path: PathLike) -> "PinholeCamera":
-        """Read a ROS `camera_info` file, or one such message as `ros2 topic echo` prints it."""
-        document = read_yaml(path)
-        size = [document[_key(document, keys)] for keys in _SIZE_KEYS]
-        key = _key(document, _PROJECTION_KEYS)
-        value = document[key]
-        matrix = _numbers(value.get("data") if isinstance(value, dict) else value).ravel()
-        if matrix.size != 12:
-            raise InputError(f"{document.where([key])}: {key} must hold 12 numbers")
-        fx, _, cx, shift, _, fy, cy, vertical_shift = matrix[:8]
-        if min(fx, fy) < 1:
-            raise InputError(
-                f"{document.where([key])}: the focal length is {min(fx, fy):g} pixels, so this "
-                "camera has not been calibrated"
-            )
-        if abs(vertical_shift) > 1e-3 * abs(shift) + 1e-9:
-            raise InputError(
-                f"{document.where([key])}: the cameras are above one another; only a pair that "
-                "stands side by side can be used"
-            )
-        try:
-            return cls((size[0], size[1]), (fx, fy), (cx, cy), -shift / fx + 0.0)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+        """Read one camera's calibration: a ROS `camera_info`, saved or echoed, or OpenCV's YAML."""
+        calibrations = read_calibrations([path])
+        if len(calibrations) > 1:
+            raise InputError(f"{path}: it holds both cameras; give its name to detect as cameras=")
+        return camera_of(calibrations[0])
 
     def save(self, path: PathLike) -> None:
         """Write a ROS `camera_info` file."""
+        lens = self._lens
+        if not isinstance(lens, Lens):
+            lens = Lens(self.projection_matrix[:, :3], np.zeros(5), np.eye(3))
         matrices = {
-            "camera_matrix": self.projection_matrix[:, :3],
-            "distortion_coefficients": np.zeros((1, 5)),
-            "rectification_matrix": np.eye(3),
+            "camera_matrix": lens.matrix,
+            "distortion_coefficients": lens.distortion[None],
+            "rectification_matrix": lens.rotation,
             "projection_matrix": self.projection_matrix,
         }
         content: dict[str, object] = {
             "image_width": self.size[0],
             "image_height": self.size[1],
             "camera_name": "right" if self.baseline else "left",
-            "distortion_model": "plumb_bob",
+            "distortion_model": lens.model,
         }
         for name, matrix in matrices.items():
             content[name] = {"rows": len(matrix), "cols": matrix.shape[1], "data": matrix.ravel()}
@@ -112,20 +99,32 @@ class PinholeCamera:
         """The camera of the same picture, resampled to `size` = (width, height)."""
         scale = np.divide(size, self.size)
         centre = np.add(self.centre, 0.5) * scale - 0.5
-        return replace(self, size=size, focal=tuple(scale * self.focal), centre=tuple(centre))
+        camera = replace(self, size=size, focal=tuple(scale * self.focal), centre=tuple(centre))
+        lens = self._lens
+        return with_lens(camera, lens.resized(scale) if isinstance(lens, Lens) else lens)
 
 
-def _key(document: Document, spellings: tuple[str, ...]) -> str:
-    for key in spellings:
-        if key in document:
-            return key
-    raise InputError(f"{document.path}: no {spellings[0]}; expected a ROS camera_info file")
+def with_lens(camera: PinholeCamera, lens: Lens | str) -> PinholeCamera:
+    """A copy that has this lens, or this reason for having none."""
+    camera = replace(camera)
+    object.__setattr__(camera, "_lens", lens)
+    return camera
 
 
-def _numbers(value: object) -> Array:
-    """Empty unless all are finite numbers."""
+def camera_of(calibration: Calibration) -> PinholeCamera:
+    fx, _, cx, shift, _, fy, cy, vertical_shift = calibration.projection.ravel()[:8]
+    if min(fx, fy) < 1:
+        raise InputError(
+            f"{calibration.place}: the focal length is {min(fx, fy):g} pixels, so this camera has "
+            "not been calibrated"
+        )
+    if abs(vertical_shift) > 1e-3 * abs(shift) + 1e-9:
+        raise InputError(
+            f"{calibration.place}: the cameras are above one another; only a pair that stands side "
+            "by side can be used"
+        )
     try:
-        numbers = np.array(value, float)
-    except (TypeError, ValueError):
-        return np.empty(0)
-    return numbers if np.isfinite(numbers).all() else np.empty(0)
+        camera = PinholeCamera(calibration.size, (fx, fy), (cx, cy), -shift / fx + 0.0)
+    except InputError as error:
+        raise InputError(f"{calibration.file}: {error}") from None
+    return with_lens(camera, calibration.lens)

@@ -3,34 +3,29 @@
 import math
 import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from vftwin._errors import InputError
-from vftwin._files.notes import note
 from vftwin._files.text import quoted
 from vftwin._polylines import arc_lengths
 from vftwin._spelling import option
 from vftwin._types import Array, PathLike
 from vftwin.fixtures import ViaPoints
 from vftwin.fixtures._via_file import SIGMA_POS, SIGMA_ROT
-from vftwin.vision._camera import PinholeCamera
 from vftwin.vision._finding import find_line
 from vftwin.vision._following import ImageLine
-from vftwin.vision._lifting import SpaceLine, by_plane, by_stereo
-from vftwin.vision._pictures import brightness, read_picture
+from vftwin.vision._lifting import SpaceLine
+from vftwin.vision._raw import check_raw, lifted
 from vftwin.vision._tool_path import Approach, via_points_at, whole_line
+from vftwin.vision._views import CameraArgument, PictureArgument, read_views
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PictureArgument: TypeAlias = PathLike | ArrayLike
-CameraArgument: TypeAlias = PathLike | PinholeCamera
-
 DEFAULT_FRAME = "camera"
-_TOUCH_SIGMA = 0.0005
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +38,7 @@ class Detection:
 
     @property
     def line_px(self) -> Array:
-        """(n, 2): the centre line in the left picture, in order, as x and y with y down."""
+        """(n, 2): the centre line in the left picture as it was given, as x and y with y down."""
         return self._line.pixels.copy()
 
     @property
@@ -120,91 +115,44 @@ def detect(
     plane: PathLike | ArrayLike | None = None,
     near: ArrayLike | None = None,
     reverse: bool = False,
+    raw: bool = False,
+    side_by_side: bool = False,
 ) -> Detection:
     """Find the dark line that is drawn on a lighter sheet and, with cameras, lift it into space.
 
     Args:
-        left: A rectified picture: a file, or a grey or RGB array.
+        left: A picture: a file, or a grey or RGB array.
         right: The other one of a stereo pair.
-        cameras: For each picture, a ROS `camera_info` file or a `PinholeCamera`.
+        cameras: For each picture, a calibration file from ROS or OpenCV, or a `PinholeCamera`.
+            OpenCV may keep both cameras in one file.
         plane: In place of `right`: three or more points of a flat sheet, in metres in the camera's
             optical frame, as an array (n, 3) or a table.
         near: A pixel (x, y) on the line that is wanted, if there are several.
         reverse: An open line runs from left to right, or downward if its ends differ more in y,
             and a closed one clockwise. This turns it round.
+        raw: The pictures have not been rectified. Pixels stay those of the raw picture, and points
+            are in the rectified camera's frame, as they are for rectified pictures.
+        side_by_side: `left` holds the pair: the left picture, and the right one beside it.
 
     Raises:
         InputError: There is no line, or the pictures and the cameras do not belong together.
     """
-    given = {"left": left} if right is None else {"left": left, "right": right}
-    names = [
-        str(each) if isinstance(each, str | os.PathLike) else key for key, each in given.items()
-    ]
-    pictures = [read_picture(each, key) for key, each in given.items()]
     listed = cameras if isinstance(cameras, list | tuple) else [cameras]
-    lenses = _cameras(listed, pictures, names, plane is not None)
-    line = find_line(pictures[0], None if near is None else _pixel(near), name=names[0])
+    views = read_views(left, right, listed, has_plane=plane is not None, side_by_side=side_by_side)
+    if raw:
+        check_raw(views)
+    touched = None if plane is None else _plane(plane)
+    line = find_line(views.pictures[0], None if near is None else _pixel(near), name=views.names[0])
     line = line.reversed() if reverse else line
-    in_space = None
-    if len(lenses) == 2:
-        greys = brightness(pictures[0]), brightness(pictures[1])
-        in_space = by_stereo(line, greys, (lenses[0], lenses[1]), " and ".join(names))
-    elif plane is not None:
-        touched = (
-            ViaPoints.load(plane) if isinstance(plane, str | os.PathLike) else ViaPoints(plane)
-        )
-        if len(touched) < 3:
-            raise InputError(f"plane: expected at least 3 points, found {len(touched)}")
-        in_space = by_plane(line, lenses[0], touched.position, _TOUCH_SIGMA)
-    return Detection(pictures[0], line, in_space)
+    in_space = lifted(line, views, touched, raw) if views.cameras else None
+    return Detection(views.pictures[0], line, in_space)
 
 
-def _cameras(
-    given: list[CameraArgument] | tuple[CameraArgument, ...],
-    pictures: list[NDArray],
-    names: list[str],
-    has_plane: bool,
-) -> list[PinholeCamera]:
-    sizes = [picture.shape[1::-1] for picture in pictures]
-    if len(set(sizes)) > 1:
-        found = " and ".join(f"{width} x {height}" for width, height in sizes)
-        raise InputError(
-            f"{' and '.join(names)}: the pictures of a pair must be of one size, found {found}"
-        )
-    flag, plane = option("--camera", "cameras="), option("--plane", "plane=")
-    if not given and not has_plane:
-        if len(pictures) == 2:
-            note(f"{names[1]}: it is not used without {flag}.")
-        return []
-    if len(given) != len(pictures):
-        raise InputError(
-            f"{flag}: expected one for each of the {len(pictures)} pictures, found {len(given)}"
-        )
-    if has_plane == (len(pictures) == 2):
-        raise InputError(
-            f"the line's depth comes from a second picture or from {plane}; give one of them"
-        )
-    cameras = [
-        each if isinstance(each, PinholeCamera) else PinholeCamera.load(each) for each in given
-    ]
-    for source, camera in zip(given, cameras, strict=True):
-        if camera.size != sizes[0]:
-            raise InputError(
-                f"{source}: it is a calibration for {camera.size[0]} x {camera.size[1]}, but the "
-                f"picture is {sizes[0][0]} x {sizes[0][1]}"
-            )
-    if len(cameras) == 2:
-        left, right = cameras
-        if left.baseline != 0 or right.baseline <= 0:
-            raise InputError(
-                f"{flag}: expected the left camera and then the right, whose projection matrix has "
-                "a negative fourth entry. Are they swapped, or the same file twice?"
-            )
-        if not np.allclose([*left.focal, left.centre[1]], [*right.focal, right.centre[1]], 1e-3):
-            raise InputError(f"{flag}: the two are no rectified pair: their fx, fy and cy differ")
-    elif cameras[0].baseline:  # Alone, a right camera is its own origin.
-        cameras[0] = PinholeCamera(cameras[0].size, cameras[0].focal, cameras[0].centre)
-    return cameras
+def _plane(plane: PathLike | ArrayLike) -> Array:
+    touched = ViaPoints.load(plane) if isinstance(plane, str | os.PathLike) else ViaPoints(plane)
+    if len(touched) < 3:
+        raise InputError(f"plane: expected at least 3 points, found {len(touched)}")
+    return touched.position
 
 
 def _pixel(near: ArrayLike) -> Array:

@@ -1,50 +1,23 @@
 """Finds the drawn line in a picture, knowing neither its width nor its shape."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from vftwin._errors import InputError
 from vftwin._files.notes import note
 from vftwin._spelling import option
 from vftwin._types import Array
 from vftwin.vision import _curves
+from vftwin.vision._candidates import MIN_LENGTH, Candidate, Search
 from vftwin.vision._curves import length_of, resampled, unit
-from vftwin.vision._following import MIN_CONTRAST, ImageLine, Profiles
-from vftwin.vision._linking import linked
-from vftwin.vision._pictures import Grey, Mask, brightness, is_visible, sample
-from vftwin.vision._ridges import Level, Stroke, pyramid
+from vftwin.vision._following import ImageLine, Profiles
+from vftwin.vision._pictures import Grey, Mask, brightness, is_visible
 
-MIN_LENGTH = 8  # In widths.
-
-_ABOVE_TEXTURE = 7.0  # How many times deeper than the sheet's texture the valley of a line is.
-_INK_SHARE = 0.4  # Of a line's usual depth: anything deeper may belong to it.
-_SHORTEST_SEED, _SHORTEST_STROKE = 4.0, 2.2  # In widths. A dot is shorter than either.
-_MOST_SEEDS = 12
 # A second line's score over the first one's, from which it is mentioned, or neither is chosen.
 _WORTH_A_NOTE, _TOO_ALIKE = 0.3, 0.7
 _PER_WIDTH = 4  # Points of the result.
-
-
-@dataclass(frozen=True, eq=False)
-class _Candidate:
-    stroke: Stroke
-    level: Level
-    contrast: float
-    score: float
-
-    def distances(self, pixels: Array) -> Array:
-        return KDTree(self.stroke.points).query(pixels)[0]
-
-    def covers(self, other: "_Candidate") -> bool:
-        reach = max(self.level.width, other.level.width)
-        return bool(np.mean(self.distances(other.stroke.points) < reach) > 0.5)
-
-    def __str__(self) -> str:
-        x, y = self.stroke.points[len(self.stroke.points) // 2]
-        return f"{x:.0f},{y:.0f}"
 
 
 def find_line(
@@ -52,6 +25,7 @@ def find_line(
     near: Array | None = None,
     hidden: Mask | None = None,
     name: str = "picture",
+    sheet: Mask | None = None,
 ) -> ImageLine:
     """The centre line of the dark line that is drawn on a lighter sheet.
 
@@ -63,16 +37,23 @@ def find_line(
         near: A pixel on or near the line that is wanted.
         hidden: Pixels to ignore.
         name: What to call the picture in messages.
+        sheet: The pixels of a sheet that is known to bear one line and no other mark, as the
+            twin's does. The best line on it is taken, even a short one, and nobody has to point.
 
     Raises:
         InputError: If there is no line, or two are alike and `near` does not choose.
     """
     grey = brightness(picture)
-    chosen = _choose(_candidates(grey, hidden, near), near, grey.shape, name)
-    line = _centre_line(grey, hidden, chosen)
+    is_alone = sheet is not None
+    lines = Search(grey, hidden, near, sheet).candidates()
+    if not lines:
+        raise _no_line(name, is_alone)
+    line = _centre_line(
+        grey, hidden, lines[0] if is_alone else _choose(lines, near, grey.shape, name)
+    )
     if line is None:
-        raise _no_line(name)
-    _note_doubts(line, chosen.stroke, grey.shape, name)
+        raise _no_line(name, is_alone)
+    _note_doubts(line, grey.shape, name)
     if line.closed:
         x, y = line.pixels.T
         return line if x[:-1] @ y[1:] > x[1:] @ y[:-1] else line.reversed()
@@ -80,72 +61,9 @@ def find_line(
     return line if chord[np.abs(chord).argmax()] > 0 else line.reversed()
 
 
-def _candidates(grey: Grey, hidden: Mask | None, near: Array | None) -> list[_Candidate]:
-    """Distinct lines, the best first."""
-    levels = list(pyramid(grey, hidden))
-    seeds = []
-    for index, level in enumerate(levels):
-        ink = level.depth > np.maximum(MIN_CONTRAST, 0.6 * _ABOVE_TEXTURE * level.texture)
-        for stroke in level.strokes(ink, _SHORTEST_SEED, _MOST_SEEDS):
-            seed = _rated(stroke, level, grey)
-            # Each stroke belongs to the finest level that sees nearly all of its contrast.
-            coarser = [
-                np.median(other.depth_at(stroke.points)) for other in levels[index + 1 :][:3]
-            ]
-            if seed.score > 0 and seed.contrast > 0.9 * max(coarser, default=0):
-                seeds.append(seed)
-    seeds.sort(key=lambda seed: -seed.score)
-    if near is not None:
-        seeds[:0] = sorted(seeds, key=lambda seed: seed.distances(near))[:3]
-
-    grown: list[_Candidate] = []
-    for seed in seeds[:_MOST_SEEDS]:
-        if not any(other.level is seed.level and other.covers(seed) for other in grown):
-            grown.append(_grown(seed, grey))
-    distinct: list[_Candidate] = []
-    for line in sorted(grown, key=lambda line: -line.score):
-        is_long = length_of(line.stroke.points) >= MIN_LENGTH * line.level.width
-        if line.score > 0 and is_long and not any(other.covers(line) for other in distinct):
-            distinct.append(line)
-    return sorted(distinct, key=lambda line: -line.score)
-
-
-def _rated(stroke: Stroke, level: Level, grey: Grey) -> _Candidate:
-    """A line scores by being long, dark, and on something bright."""
-    depths = level.depth_at(stroke.points)
-    contrast = float(np.median(depths))
-    texture = float(np.median(level.texture_at(stroke.points)))
-    if contrast < max(MIN_CONTRAST, _ABOVE_TEXTURE * texture):
-        return _Candidate(stroke, level, contrast, 0.0)
-    side = 1.5 * level.width * _curves.across(_curves.tangents(stroke.points, stroke.closed))
-    sheet = np.minimum(sample(grey, stroke.points + side), sample(grey, stroke.points - side))
-    gain = np.mean(np.clip(depths, 0, contrast) * np.minimum(sheet / 0.6, 1))
-    length = length_of(stroke.points) / level.width**0.2
-    return _Candidate(stroke, level, contrast, gain * length)
-
-
-def _grown(seed: _Candidate, grey: Grey) -> _Candidate:
-    """The whole line that a seed is part of."""
-    level = seed.level
-    ink = level.depth > np.maximum(_INK_SHARE * seed.contrast, 3 * level.texture)
-    strokes = level.strokes(ink, _SHORTEST_STROKE)
-    if not strokes:
-        return seed
-    first = max(strokes, key=lambda one: np.sum(seed.distances(one.points) < level.width))
-    alike = [
-        stroke
-        for stroke in strokes
-        if stroke is not first
-        and 0.55 < np.percentile(level.depth_at(stroke.points), 75) / seed.contrast < 2.5
-    ]
-    return _rated(linked(first, alike, level.width)[0], level, grey)
-
-
 def _choose(
-    lines: list[_Candidate], near: Array | None, shape: tuple[int, ...], name: str
-) -> _Candidate:
-    if not lines:
-        raise _no_line(name)
+    lines: list[Candidate], near: Array | None, shape: tuple[int, ...], name: str
+) -> Candidate:
     if near is not None:
         nearest = min(lines, key=lambda line: line.distances(near))
         if nearest.distances(near) > max(3 * nearest.level.width, 0.1 * max(shape)):
@@ -154,7 +72,7 @@ def _choose(
             )
         return nearest
     best, *others = lines
-    how = option("with --near X,Y", "with near=(x, y)")
+    how = _by_pointing()
     if alike := [str(line) for line in others if line.score > _TOO_ALIKE * best.score]:
         raise InputError(
             f"{name}: cannot choose between the lines through {best} and {' and '.join(alike)}; "
@@ -165,14 +83,21 @@ def _choose(
     return best
 
 
-def _no_line(name: str) -> InputError:
-    return InputError(
-        f"{name}: no line found. It must be darker than the sheet on both sides, and at least "
-        f"{MIN_LENGTH} times as long as it is wide"
-    )
+def _no_line(name: str, is_alone: bool) -> InputError:
+    text = f"{name}: no line found. It must be darker than the sheet on both sides"
+    if not is_alone:
+        text += (
+            f", and at least {MIN_LENGTH} times as long as it is wide. If it borders on something "
+            f"darker, or is short and among other marks, point at it {_by_pointing()}"
+        )
+    return InputError(text)
 
 
-def _centre_line(grey: Grey, hidden: Mask | None, found: _Candidate) -> ImageLine | None:
+def _by_pointing() -> str:
+    return option("with --near X,Y", "with near=(x, y)")
+
+
+def _centre_line(grey: Grey, hidden: Mask | None, found: Candidate) -> ImageLine | None:
     """Measure and smooth in turns. None if too little of the line is left."""
     points, closed, width = found.stroke.points, found.stroke.closed, found.level.width
     corners: list[int] = []
@@ -220,7 +145,7 @@ def _to_the_end(profiles: Profiles, points: Array) -> Array:
     return path[: max(last + max(len(path) - 60, 0) + 1 - round(0.35 * width / step), 4)]
 
 
-def _note_doubts(line: ImageLine, stroke: Stroke, shape: tuple[int, ...], name: str) -> None:
+def _note_doubts(line: ImageLine, shape: tuple[int, ...], name: str) -> None:
     widths = length_of(line.pixels) / line.width
     if (unseen := 1 - line.seen.mean()) * widths > 2:
         note(f"{name}: {unseen:.0%} of the line is hidden or too faint, and was interpolated.")

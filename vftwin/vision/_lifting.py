@@ -10,11 +10,11 @@ from vftwin._types import Array
 from vftwin.vision._camera import PinholeCamera
 from vftwin.vision._curves import across, tangents, unit
 from vftwin.vision._following import ImageLine
-from vftwin.vision._pictures import Grey
 from vftwin.vision._stereo import Disparity
 
 _ALONG_SIGMA = 0.25  # In widths: where along the line a point is, and where the line ends.
 _FURTHEST = 2.0
+_WIDE_BASELINE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +45,11 @@ class SpaceLine:
 
 def by_stereo(
     line: ImageLine,
-    pictures: tuple[Grey, Grey],
+    disparity: Disparity,
     cameras: tuple[PinholeCamera, PinholeCamera],
     names: str,
 ) -> SpaceLine:
     left, right = cameras
-    disparity = Disparity(*pictures, line, names)
     at_infinity, product = left.centre[0] - right.centre[0], left.focal[0] * right.baseline
 
     def depth(pixels: Array) -> Array:
@@ -58,11 +57,12 @@ def by_stereo(
 
     depths = depth(line.pixels)
     if not (depths > 0).all() or depths.max() > _FURTHEST:
-        cause = (
-            "the left and the right one are swapped"
-            if np.median(depths) < 0
-            else "they are one picture twice"
-        )
+        if np.median(depths) < 0:
+            cause = "the left and the right one are swapped"
+        elif right.baseline > _WIDE_BASELINE:
+            cause = f"the baseline of {right.baseline:.3g} m was measured in another unit"
+        else:
+            cause = "they are one picture twice"
         raise InputError(
             f"{names}: the line would lie behind the camera or far away; perhaps {cause}"
         )

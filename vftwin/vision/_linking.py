@@ -19,7 +19,7 @@ def linked(first: Stroke, others: list[Stroke], width: float) -> tuple[Stroke, l
     """`first` with the strokes that continue it, and the strokes that are left over."""
     if first.closed:
         return first, others
-    points, area, ink, left = first.points, first.area, length_of(first.points), list(others)
+    points, ink, left = first.points, length_of(first.points), list(others)
     while True:
         options = [
             (_cost(head, tail, width, min(2 * ink, 1.5 * length_of(tail))), head, tail, stroke)
@@ -33,14 +33,14 @@ def linked(first: Stroke, others: list[Stroke], width: float) -> tuple[Stroke, l
         )
         closing = _cost(points, points, width, ink / 5) if ink > 12 * width else np.inf
         if min(cost, closing) == np.inf:
-            return Stroke(points, False, area), left
+            return Stroke(points, False), left
         if closing <= cost:
             body = _trimmed(_trimmed(points, width)[::-1], width)[::-1]
             loop = np.vstack([body, _bridge(points, points, width), body[:1]])
-            return Stroke(loop, True, area), left
+            return Stroke(loop, True), left
         rest = _trimmed(tail[::-1], width)[::-1]
         points = np.vstack([_trimmed(head, width), _bridge(head, tail, width), rest])
-        area, ink = area + stroke.area, ink + length_of(tail)
+        ink += length_of(tail)
         left.remove(stroke)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
 
 from vftwin._types import Array
 from vftwin.vision._curves import length_of, resampled, smoothed
@@ -17,16 +18,15 @@ from vftwin.vision._pictures import Grey, Mask, Resized, blurred, logarithm, sam
 _WIDTH = 4.0
 _FINEST_SIDE = 1280  # The longer side of the finest level, at most.
 _COARSEST_SIDE = 7 * _WIDTH  # The shorter side of the coarsest.
-_MOST_STROKES = 40
 
 
 @dataclass(frozen=True, eq=False)
 class Stroke:
-    """Unbroken ink: its points in the picture's pixels, and its area in squared widths."""
+    """Unbroken ink: points in the picture's pixels, and how many widths it reaches from them."""
 
     points: Array
     closed: bool
-    area: float
+    reach: float = 0.0
 
 
 class Level:
@@ -53,6 +53,7 @@ class Level:
         if hidden is not None:
             self.depth[blurred(Resized(hidden, scale).image, _WIDTH / 2) > 0.05] = 0
         self.texture = _local_median(np.abs(level - blurred(level, _WIDTH)))
+        self._erased = np.zeros_like(self.depth)
 
     def depth_at(self, pixels: Array) -> Grey:
         return sample(self.depth, self._grid.from_original(pixels))
@@ -60,19 +61,35 @@ class Level:
     def texture_at(self, pixels: Array) -> Grey:
         return sample(self.texture, self._grid.from_original(pixels))
 
-    def strokes(self, ink: Mask, shortest: float, most: int = _MOST_STROKES) -> list[Stroke]:
+    def brightness_at(self, pixels: Array) -> Grey:
+        return self._grid.at(pixels)
+
+    def erased_at(self, pixels: Array) -> Grey:
+        """The depth that the valley had, near pixels that were erased."""
+        return sample(self._erased, self._grid.from_original(pixels))
+
+    def erase(self, pixels: Array) -> None:
+        """Take the valley around these pixels (n, 2) out of `depth`."""
+        places = self._grid.from_original(pixels).round().astype(int).tolist()
+        for place, depth in zip(places, self.depth_at(pixels).tolist(), strict=True):
+            cv2.circle(self.depth, place, round(_WIDTH), (0,), cv2.FILLED)
+            cv2.circle(self._erased, place, round(_WIDTH), (depth,), cv2.FILLED)
+
+    def strokes(self, ink: Mask, shortest: float, most: int) -> list[Stroke]:
         """The largest connected parts of `ink` that are at least `shortest` widths long."""
         _, labels, boxes, _ = cv2.connectedComponentsWithStats(ink.astype(np.uint8))
         extents = np.hypot(boxes[1:, 2], boxes[1:, 3])
         found = []
         for label in 1 + np.argsort(-extents)[: min(most, np.sum(extents > shortest * _WIDTH))]:
-            x, y, width, height, area = boxes[label]
+            x, y, width, height, _ = boxes[label]
             box = np.s_[y : y + height, x : x + width]
-            path, closed = _middle_path(labels[box] == label, self.depth[box])
+            own = labels[box] == label
+            path, closed = _middle_path(own, self.depth[box])
             if length_of(path) >= shortest * _WIDTH:
                 even = resampled(path + np.array([x, y]), _WIDTH / 2)
                 even = smoothed(even, np.ones(len(even)), 1.2, closed)
-                found.append(Stroke(self._grid.to_original(even), closed, area / _WIDTH**2))
+                reach = KDTree(path).query(np.argwhere(own)[:, ::-1])[0].max() / _WIDTH
+                found.append(Stroke(self._grid.to_original(even), closed, reach))
         return found
 
 

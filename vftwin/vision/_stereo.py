@@ -176,7 +176,7 @@ def _overall_shift(one: Grey, two: Grey, path: Array, width: float, names: str) 
     if abs(up) > _ROWS_APART * len(one) + 1:
         raise InputError(
             f"{names}: the pair is not rectified: the line lies {abs(up) / len(one):.1%} of the "
-            "height higher in one picture. Use the topics image_rect or image_rect_color"
+            "height higher in one picture"
         )
     return np.array([across, -up], float)
 

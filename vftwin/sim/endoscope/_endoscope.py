@@ -62,8 +62,9 @@ class Viewpoint(NamedTuple):
     @classmethod
     def of_phantom(cls, phantom: Phantom, size: tuple[int, int]) -> "Viewpoint":
         """The whole phantom, wherever its line may be."""
-        corners = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1), (0, 0)]) * phantom.half_size
-        return cls.framing(phantom.surface_point(corners), size, _RIM_MARGIN)
+        steps = np.linspace(-1, 1, 9)  # A dome rises above its corners.
+        grid = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
+        return cls.framing(phantom.surface_point(grid * phantom.half_size), size, _RIM_MARGIN)
 
     @classmethod
     def of_task(cls, scenario: Scenario, phantom: Phantom, size: tuple[int, int]) -> "Viewpoint":
@@ -119,8 +120,14 @@ class Endoscope:
 
     def silhouette(self, tools: Mapping[str, Tool], camera: PinholeCamera) -> NDArray[np.bool_]:
         """The pixels that the tools cover. It needs nothing but their reported poses."""
-        scratch = np.empty((*camera.size[::-1], 3), np.uint8)
-        return self._draw(scratch, self._meshes(None, tools), camera) > 0
+        return self._covered(self._meshes(None, tools), camera)
+
+    def sheet_pixels(self, surface: Surface) -> NDArray[np.bool_]:
+        """The pixels of the left picture that show the sheet's face, if no tool is in the way."""
+        return self._covered(self._meshes(surface, {})[:1], self.viewpoint.camera)
+
+    def _covered(self, meshes: list[Mesh], camera: PinholeCamera) -> NDArray[np.bool_]:
+        return self._draw(np.empty((*camera.size[::-1], 3), np.uint8), meshes, camera) > 0
 
     def _meshes(self, surface: Surface | None, tools: Mapping[str, Tool]) -> list[Mesh]:
         sheet = self._sheet
