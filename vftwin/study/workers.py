@@ -70,7 +70,7 @@ def run_locally(
     def start(task: Task, tries: int = 1, worker: ProcessPoolExecutor | None = None) -> None:
         worker = worker or new_worker()
         try:
-            running[worker.submit(attempt, function, task)] = (task, tries, worker)
+            running[_submit(worker, attempt, function, task)] = (task, tries, worker)
         except BrokenProcessPool:
             start(task, tries)
 
@@ -98,9 +98,20 @@ def run_locally(
         lifeline.close()
 
 
+def _submit(worker: ProcessPoolExecutor, *call: Any) -> Future[Any]:
+    """The first call starts the process, which inherits the block and so imports undisturbed."""
+    if not hasattr(signal, "pthread_sigmask"):
+        return worker.submit(*call)
+    blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        return worker.submit(*call)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
+
+
 def _proven(worker: ProcessPoolExecutor) -> ProcessPoolExecutor:
     """If no worker can start, that is no task's fault, and none must be recorded as failed."""
-    if isinstance(worker.submit(int).exception(), BrokenProcessPool):
+    if isinstance(_submit(worker, int).exception(), BrokenProcessPool):
         raise VftwinError(
             "a worker process could not start. Each one imports your script anew, so put its work "
             'under `if __name__ == "__main__":`, or leave out jobs='
