@@ -53,6 +53,7 @@ def command(
     with collected() as notes:
         before: Any = (Fixture if is_fixture_file(fixture_file) else ViaPoints).load(fixture_file)
         registration = register(source, target, sigma=sigma_mm and sigma_mm / 1000, frame=frame)
+        registration = registration._starting_in(before.frame)
         after = registration.apply(before)
         if isinstance(after, ViaPoints) and _is_json(out):
             after = fit_fixture(after)
