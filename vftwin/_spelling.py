@@ -7,8 +7,12 @@ from contextvars import ContextVar
 _in_a_command = ContextVar("in a command", default=False)
 
 
+def in_a_command() -> bool:
+    return _in_a_command.get()
+
+
 def option(flag: str, argument: str) -> str:
-    return flag if _in_a_command.get() else argument
+    return flag if in_a_command() else argument
 
 
 @contextmanager

@@ -220,6 +220,13 @@ def test_a_trial_remembers_its_inputs(trials, monkeypatch):
     assert Path("fixture-2.json").read_bytes() == before["a/fixture-2.json"]
 
 
+def test_via_points_remember_their_file_too(forbid_work):
+    put("via.mcap", "x,y,z\n0,0,0.13\n0.01,0,0.13\n")
+    forbid_work()
+    with pytest.raises(InputError, match="would overwrite the fixture"):
+        vftwin.run(fixture=vftwin.ViaPoints.load("via.mcap"), bag="via.mcap")
+
+
 def test_a_guide_of_ones_own_has_no_file_and_is_not_missed(trials):
     summary = trials[1].summary | {"fixture_count": 2}  # As with a fixture and a guide.
     dataclasses.replace(trials[1], summary=summary).save("a")

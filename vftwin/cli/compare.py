@@ -31,11 +31,14 @@ def command(
 
     from vftwin.recordings.choices import Choices
     from vftwin.scenario.loading import load_scenario, parse_overrides
+    from vftwin.scenario.usage import note_unused_but
     from vftwin.sim.comparison import compare
 
-    settings = load_scenario({}, parse_overrides(assignments)).simulation
+    scenario = load_scenario({}, parse_overrides(assignments))
     with collected() as notes:
-        comparison = compare(recording, Choices(**stretch), settings)
+        used = ("simulation.physics_rate", "simulation.psm_lag")
+        note_unused_but(scenario, used, "`compare` simulates only the joints of a PSM")
+        comparison = compare(recording, Choices(**stretch), scenario.simulation)
 
     def draw() -> Any:
         from vftwin.report.comparison_plot import comparison_figure

@@ -21,7 +21,11 @@ from vftwin.cli._options import backend_option, scenario_argument, seed_option, 
 @click.option(
     "--replay", metavar="FILE", help="A recorded hand: a bag, a run's trace, or a table t,x,y,z."
 )
-@click.option("--topic", metavar="NAME", help="Which topic or arm of the replay.  [default: MTMR]")
+@click.option(
+    "--topic",
+    metavar="NAME",
+    help="Which topic, frame, arm or sheet of the replay moves the right hand.",
+)
 @click.option(
     "--fixture",
     "fixture_files",

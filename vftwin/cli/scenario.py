@@ -6,6 +6,7 @@ import os
 import click
 
 from vftwin._errors import InputError
+from vftwin._files.notes import note
 
 
 @click.command("scenario")
@@ -20,6 +21,8 @@ def command(name: str | None, out: str | None, keys: bool) -> None:
 
     shipped = shipped_scenarios()
     if keys:
+        if name or out:
+            note("--keys only prints the list of keys, so NAME and --out are not used.")
         _print_keys()
     elif name is None and out is None:
         for shipped_name in shipped:

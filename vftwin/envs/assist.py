@@ -4,6 +4,7 @@ from vftwin._types import Array
 from vftwin.backend import Hand
 from vftwin.envs.base import LoopEnv
 from vftwin.operators.scripted import ScriptedOperator
+from vftwin.scenario.features import Has
 
 
 class AssistEnv(LoopEnv):
@@ -23,6 +24,9 @@ class AssistEnv(LoopEnv):
 
     def _action_size(self) -> int:
         return 1
+
+    def _in_play(self) -> Has:
+        return Has.SCRIPTED_CUTTER if self._loop.twin else Has.NOTHING
 
     def _begin(self, seed: int) -> None:
         if self._loop.twin:

@@ -12,6 +12,7 @@ from gymnasium.utils import EzPickle
 from numpy.typing import ArrayLike, NDArray
 
 from vftwin._errors import InputError
+from vftwin._files.notes import note
 from vftwin._files.text import quoted
 from vftwin._types import Array
 from vftwin._vectors import norm
@@ -20,9 +21,12 @@ from vftwin.control.state import PERIOD, RATE
 from vftwin.envs.observation import Observer, Truth
 from vftwin.runtime.backends import BackendArgument
 from vftwin.runtime.fixture_choice import FixtureArgument
+from vftwin.runtime.in_play import of_the_loop
 from vftwin.runtime.loop import ControlLoop
 from vftwin.runtime.summary import summarise
+from vftwin.scenario.features import Has
 from vftwin.scenario.loading import ScenarioArgument, load_scenario
+from vftwin.scenario.usage import note_unused, present
 
 if TYPE_CHECKING:
     from vftwin.live.rendering import Renderer
@@ -77,11 +81,20 @@ class LoopEnv(gymnasium.Env[Any, Vector], EzPickle, ABC):
         self._renderer: Renderer | None = None
         self.observation_space = self._observer.space
         self.action_space = Box(-1.0, 1.0, (self._action_size(),), np.float32)
+        has = of_the_loop(self._loop) | Has.SNIPS | self._in_play()
+        with self._loop.noting():
+            note_unused(self._loop.scenario, has | present({Has.PICTURES: render_mode}))
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Any, dict[str, Any]]:
         super().reset(seed=seed)
+        if options:
+            names = ", ".join(map(quoted, options if isinstance(options, Mapping) else [options]))
+            note(
+                f"reset: the options {names} are not used. Give a "
+                "scenario's keys to gymnasium.make, as overrides={...}."
+            )
         if self._running and self._loop.backend.has_person:
             self._loop.release()
         self._running = False
@@ -170,6 +183,10 @@ class LoopEnv(gymnasium.Env[Any, Vector], EzPickle, ABC):
     @abstractmethod
     def _is_done(self) -> bool:
         """Whether whoever cuts has finished. Only called in the twin."""
+
+    @abstractmethod
+    def _in_play(self) -> Has:
+        """What this environment brings into play, beside its loop."""
 
     def _loop_for(self, seed: int) -> ControlLoop:
         return self._loop

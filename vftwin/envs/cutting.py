@@ -12,12 +12,13 @@ from vftwin._types import Array
 from vftwin.backend import Hand
 from vftwin.envs.base import LoopEnv
 from vftwin.envs.observation import OBSERVERS, Truth
-from vftwin.envs.variation import variations
+from vftwin.envs.variation import note_replaced, variations
 from vftwin.operators.steered_hand import steered
 from vftwin.robots.table import jaws
 from vftwin.runtime.backends import BackendArgument
 from vftwin.runtime.fixture_choice import FixtureArgument
 from vftwin.runtime.loop import ControlLoop
+from vftwin.scenario.features import Has
 from vftwin.scenario.loading import ScenarioArgument, load_scenario
 from vftwin.task.phantom import Phantom, blade_point
 
@@ -84,12 +85,18 @@ class CuttingEnv(LoopEnv):
                 "fixture follow. With another backend or a fixture of your own, pass vary=False"
             )
         common = (scenario, backend, fixture, overrides, ticks_per_step, render_mode)
+        self._has_pictures = observation == "image"
         super().__init__(*common)
         EzPickle.__init__(self, *common, observation=observation, vary=vary, shaping=shaping)
         self._scenario, self._fixture = self._loop.scenario, fixture
         self._kept, self._varies, self._is_shaped = set(overrides or ()), vary, shaping
         self._observer = OBSERVERS[observation](self._scenario)
         self.observation_space = self._observer.space
+        if vary:
+            note_replaced(self._scenario, self._kept)
+
+    def _in_play(self) -> Has:
+        return Has.PICTURES if self._has_pictures else Has.NOTHING
 
     def _loop_for(self, seed: int) -> ControlLoop:
         if not self._varies:

@@ -10,12 +10,14 @@ from vftwin._polylines import arc_lengths
 from vftwin._types import Array
 from vftwin.scenario.line import smooth_parts
 from vftwin.scenario.schema import Scenario
+from vftwin.scenario.usage import changed_keys, note_reasons
 
 _STREAM = 7
 _DRAWS = 40
 _LENGTH_MM, _BEND_DEG, _CENTRE_MM = (25.0, 45.0), (15.0, 50.0), 6.0
 _GRASP_DISTANCE_MM = 17.0
 _TIME_LIMIT = 60.0
+_VARIED_ABOUT_THEIR_VALUE = {"phantom.centre_mm", "phantom.stiffness", "phantom.cutting_force"}
 
 
 def variations(scenario: Scenario, kept: Collection[str], seed: int) -> Iterator[dict[str, Any]]:
@@ -50,6 +52,13 @@ def variations(scenario: Scenario, kept: Collection[str], seed: int) -> Iterator
         if "line_mm" in kept:
             kept = {*kept, "corners", "grasp.point_mm"}
         yield {k: v for k, v in values.items() if k not in kept and k.split(".")[0] not in kept}
+
+
+def note_replaced(scenario: Scenario, kept: Collection[str]) -> None:
+    """Name the scenario's own settings that no episode will have."""
+    drawn = next(variations(scenario, kept, 0)).keys() - _VARIED_ABOUT_THEIR_VALUE
+    reason = "vary draws a new value for each episode; to keep yours, give it in overrides="
+    note_reasons({key: reason for key in changed_keys(scenario) if key in drawn})
 
 
 def _line(random: np.random.Generator) -> Array:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, TypeAlias, cast
 
 from vftwin._errors import InputError
-from vftwin._files.notes import note
 from vftwin._spelling import option
 from vftwin._types import PathLike
 from vftwin.backend import Backend
@@ -14,7 +13,9 @@ from vftwin.control.path_guide import PathGuide
 from vftwin.fixtures import Fixture, ViaPoints
 from vftwin.fixtures._fixture import is_fixture_file
 from vftwin.runtime.protocols import Visible
+from vftwin.scenario.features import Has
 from vftwin.scenario.schema import Scenario
+from vftwin.scenario.usage import own_fixture
 from vftwin.task.layout import check_reach, fit_for, own_via_points, split_into_legs
 from vftwin.task.phantom import Phantom
 
@@ -32,6 +33,7 @@ class FixtureChoice:
     Attributes:
         fixtures: Those that are fitted paths, to be drawn and saved.
         guides: All of them, as the controller takes them.
+        sources: What kinds they are made from.
     """
 
     def __init__(self, argument: FixtureArgument, scenario: Scenario) -> None:
@@ -42,10 +44,7 @@ class FixtureChoice:
         self._sources: list[tuple[str, ViaPoints | Fixture]] = []
         self.camera: CameraFixture | None = None
         self._is_from_camera = self._is_own and scenario.fixture.source == "camera"
-        if scenario.fixture.source == "camera" and not isinstance(argument, bool | None):
-            note(
-                "fixture.source is camera, but a fixture was named. That is used, and not tracked."
-            )
+        self.sources = own_fixture(scenario) if self._is_own else Has.NOTHING
         if self._is_from_camera:
             pass  # There is nothing to see before the backend has been reset.
         elif argument is True:
@@ -107,6 +106,7 @@ class FixtureChoice:
     def _add(self, one: object) -> None:
         if isinstance(one, Guide):
             self.guides.append(one)
+            self.sources |= Has.GUIDE | Has.ORIENTATION
             return
         source = ""
         if isinstance(one, str | os.PathLike):
@@ -118,6 +118,9 @@ class FixtureChoice:
                 "expected a fixture to be a Fixture, ViaPoints, a Guide, a file name or a list "
                 f"of those, found {type(one).__name__}"
             )
+        self.sources |= Has.VIA_POINTS if isinstance(one, ViaPoints) else Has.PATH
+        if one.quaternion_xyzw is not None:
+            self.sources |= Has.ORIENTATION
         legs = len(self._phantom.legs)
         if isinstance(one, ViaPoints) and legs > 1:
             for part in split_into_legs(one, legs):
@@ -129,4 +132,5 @@ class FixtureChoice:
             self._sources.append(("", one.via_points))  # The user knows these, not the steps.
         self._sources.append((source, one))
         self.fixtures.append(fixture)
-        self.guides.append(PathGuide(fixture, self._scenario.controller.fade_range[1], legs > 1))
+        is_leg = legs > 1 and fixture.quaternion_xyzw is not None  # Legs are told by their facing.
+        self.guides.append(PathGuide(fixture, self._scenario.controller.fade_range[1], is_leg))

@@ -107,8 +107,15 @@ def unhurried(scenario: Scenario) -> Scenario:
     return scenario.model_copy(update={"time_limit": _AN_HOUR})
 
 
+def takes_the_scenario(operator: object) -> bool:
+    """Whether it is a class or function that is called with the scenario and the seed."""
+    if isinstance(operator, type):
+        return operator.__init__ is not object.__init__  # type: ignore[misc]
+    return callable(operator) and not isinstance(operator, Operator)
+
+
 def _called(factory: object, scenario: Scenario, seed: int) -> object:
-    if isinstance(factory, type) and factory.__init__ is object.__init__:  # type: ignore[misc]
+    if isinstance(factory, type) and not takes_the_scenario(factory):
         return factory()
     if not callable(factory):
         raise InputError(

@@ -36,6 +36,14 @@ class PlannedTrial:
     seed: int
 
     @property
+    def is_taught(self) -> bool:
+        return self.fixture and self.scenario.fixture.source != "camera"
+
+    @property
+    def is_misplaced(self) -> bool:
+        return self.is_taught and any(self.scenario.fixture.offset_mm)
+
+    @property
     def keys(self) -> dict[str, Any]:
         """The start of its row in `trials.csv`."""
         return {key: getattr(self, key) for key in KEYS}

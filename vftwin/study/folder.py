@@ -14,6 +14,7 @@ import pydantic
 from vftwin._errors import InputError
 from vftwin._files.documents import check_format_version, read_json
 from vftwin._files.folders import OwnFolder
+from vftwin._files.notes import note
 from vftwin._files.outputs import Named
 from vftwin._files.writing import write_json
 from vftwin._types import PathLike
@@ -37,23 +38,23 @@ class StudyFolder:
     def __init__(self, path: PathLike, design: Design, inputs: Named | None = None) -> None:
         self.path, self.design = Path(path), design
         self.results = OwnFolder(path, "study", _unrecorded_results, inputs)
-        manifest, version = self.path / "study.json", VERSION
+        manifest, begun_with = self.path / "study.json", VERSION
         is_begun = os.path.lexists(manifest)
         if is_begun:
-            self._refuse_other_settings(manifest, version)
+            begun_with = self._refuse_other_settings(manifest)
         elif os.path.lexists(self.path / "trials"):
             raise self.results.refusal(str(self.path / "trials"))
         self.results.check_free(_RESULTS)
-        if not is_begun or any(self.pending()):  # Tables of other trials must not lie beside them.
-            self.results.withdraw()
         if is_begun:
+            self._take_up(can_run=begun_with == VERSION)
             return
+        self.results.withdraw()
         write_json(
             manifest,
             {
                 "format_version": FORMAT_VERSION,
                 "simulated": True,
-                "vftwin_version": version,
+                "vftwin_version": VERSION,
                 "design": design.model_dump(mode="json"),
             },
         )
@@ -65,6 +66,7 @@ class StudyFolder:
         content = {
             "format_version": FORMAT_VERSION,
             **trial.keys,
+            "misplaced": trial.is_misplaced,
             "summary": _as_summary(trial, result),
         }
         write_json(self._file(trial), content)
@@ -82,22 +84,42 @@ class StudyFolder:
             raise InputError(f"{path}: this is not the trial that study.json plans here; {again}")
         return content["summary"]
 
+    def _take_up(self, can_run: bool) -> None:
+        outdated = [self._name(each) for each in self.design.trials() if self._lacks_offset(each)]
+        cause = "some trials were run by a vftwin that ignored their fixture.offset_mm"
+        if outdated and not can_run:
+            note(f"{self.path}: {cause}. To see its effect, run the study in another folder.")
+        elif outdated or any(self.pending()):
+            self.results.withdraw()  # The tables of other trials must not lie beside the new ones.
+            self.results.move_aside(outdated, cause)
+
+    def _name(self, trial: PlannedTrial) -> str:
+        return f"trials/{trial.participant}-{trial.position:02d}.json"
+
     def _file(self, trial: PlannedTrial) -> Path:
-        return self.path / "trials" / f"{trial.participant}-{trial.position:02d}.json"
+        return self.path / self._name(trial)
+
+    def _lacks_offset(self, trial: PlannedTrial) -> bool:
+        """vftwin 0.1 and 0.2 left a taught fixture where it was."""
+        if not (trial.is_misplaced and self._is_recorded(trial)):
+            return False
+        self.summary(trial)  # It names what is wrong with the file.
+        return not read_json(self._file(trial)).get("misplaced")
 
     def _is_recorded(self, trial: PlannedTrial) -> bool:
         path = self._file(trial)
         return path.is_file() and path.stat().st_size > 0  # A power cut can leave it empty.
 
-    def _refuse_other_settings(self, manifest: Path, version: str) -> None:
+    def _refuse_other_settings(self, manifest: Path) -> str:
+        """Returns the version that began the study."""
         design, begun_with = read_manifest(manifest)
         asked = self.design
-        if begun_with != version:
+        if begun_with != VERSION:
             # A finished study opens as it was run, whatever the defaults and the people now are.
             self.design = design
             if any(self.pending()):
                 raise InputError(
-                    f"{manifest}: it was begun with vftwin {begun_with}, and this is {version}, "
+                    f"{manifest}: it was begun with vftwin {begun_with}, and this is {VERSION}, "
                     f"whose twin may differ. Finish it with that version, or {_WAY_OUT}"
                 )
             asked = asked.model_copy(
@@ -109,6 +131,7 @@ class StudyFolder:
                 f"{manifest}: this study has other settings: {key} was {old}, and is now {new}. "
                 f"Repeat its settings to resume it, or {_WAY_OUT}"
             )
+        return begun_with
 
 
 class StudyInMemory:

@@ -17,11 +17,13 @@ from vftwin._spelling import option
 from vftwin._types import PathLike
 from vftwin.analysis.analysis import Analysis, compare_conditions
 from vftwin.analysis.power import power_table
-from vftwin.runtime.operator_choice import OperatorArgument, operator_name
+from vftwin.runtime.operator_choice import OperatorArgument, operator_name, takes_the_scenario
+from vftwin.scenario.features import Has
 from vftwin.scenario.loading import ScenarioArgument, scenario_file
 from vftwin.study.design import PlannedTrial, plan_study
 from vftwin.study.folder import FAILED, StudyFolder, StudyInMemory
 from vftwin.study.results import outcome_note, trial_table
+from vftwin.study.review import review
 from vftwin.study.simulation import simulate
 from vftwin.study.workers import Failure, run_here, run_locally
 
@@ -101,6 +103,8 @@ def run_study(
         overrides,
         conditions,
     ).model_copy(update={"operator": name})
+    reads_traits = name == "scripted" or takes_the_scenario(operator)
+    review(design, Has.SCRIPTED_CUTTER if reads_traits else Has.NOTHING)
     task: Callable[[PlannedTrial], dict[str, Any]] = simulate
     if name != "scripted":  # Pickled by value, so that a class from a notebook reaches the workers.
         is_here = jobs is None and scheduler is None

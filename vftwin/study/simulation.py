@@ -7,13 +7,15 @@ from vftwin.runtime.operator_choice import OperatorArgument, fresh, make_operato
 from vftwin.runtime.teaching import record_via_points
 from vftwin.runtime.trial import run_trial
 from vftwin.study.design import PlannedTrial
+from vftwin.task.layout import misplaced
 
 
 def simulate(trial: PlannedTrial, cutter: OperatorArgument = None) -> dict[str, Any]:
     """The run's summary. Unless a camera gives the fixture, the participant first teaches one."""
     scenario, seed = trial.scenario, trial.seed
-    is_taught = trial.fixture and scenario.fixture.source != "camera"
-    fixture = record_via_points(scenario, seed) if is_taught else trial.fixture
+    fixture = (
+        misplaced(record_via_points(scenario, seed), scenario) if trial.is_taught else trial.fixture
+    )
     with ControlLoop(scenario, "sim", fixture) as loop:
         summary = run_trial(loop, make_operator(fresh(cutter), scenario, seed), seed).summary
     if summary["outcome"] == "interrupted":

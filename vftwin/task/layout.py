@@ -3,8 +3,10 @@
 from typing import Any
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from vftwin._errors import InputError
+from vftwin._files.notes import note
 from vftwin._poses import compose, inverse
 from vftwin._types import Array
 from vftwin.fixtures import Fixture, ViaPoints, fit_fixture
@@ -12,6 +14,7 @@ from vftwin.fixtures._fit import default_steps
 from vftwin.robots.psm import Psm
 from vftwin.robots.table import jaws
 from vftwin.scenario.schema import Scenario
+from vftwin.scenario.settings import FixtureSettings
 from vftwin.task.phantom import Phantom, blade_point
 
 
@@ -88,6 +91,27 @@ def own_via_points(scenario: Scenario, phantom: Phantom) -> ViaPoints:
     )
 
 
+def misplaced(taught: ViaPoints, scenario: Scenario) -> ViaPoints:
+    """Move each of a teacher's poses as `fixture.offset_mm` moves the perfect one in its place."""
+    if not any(scenario.fixture.offset_mm):
+        return taught
+    centred = scenario.fixture.model_copy(update={"offset_mm": (0.0, 0.0, 0.0)})
+    phantom = Phantom(scenario)
+    on = own_via_points(scenario.model_copy(update={"fixture": centred}), phantom)
+    off = own_via_points(scenario, phantom)
+    turns = (
+        Rotation.from_quat(np.array(off.quaternion_xyzw))
+        * Rotation.from_quat(np.array(on.quaternion_xyzw)).inv()
+    )
+    return ViaPoints(
+        taught.position + off.position - on.position,
+        (turns * Rotation.from_quat(np.array(taught.quaternion_xyzw))).as_quat(),
+        sigma_pos=taught.sigma_pos,
+        sigma_rot=taught.sigma_rot,
+        frame=taught.frame,
+    )
+
+
 def split_into_legs(via: ViaPoints, legs: int) -> list[ViaPoints]:
     """As many points for each leg, in the order in which `teach` marks them."""
     if len(via) % legs or len(via) < 2 * legs:
@@ -111,6 +135,10 @@ def fit_for(scenario: Scenario, via_points: ViaPoints) -> Fixture:
     steps = settings.steps
     if via_points._recordings or len(via_points) > steps:
         steps = max(steps, default_steps(len(via_points)))
+    if settings.steps not in (steps, FixtureSettings().steps):
+        note(
+            f"fixture.steps: {settings.steps} are too few for these via points, so it has {steps}."
+        )
     return fit_fixture(via_points, steps=steps, stiffness_ratio=settings.stiffness_ratio)
 
 

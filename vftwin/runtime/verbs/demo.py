@@ -12,7 +12,9 @@ from vftwin.runtime.fixture_choice import FixtureChoice
 from vftwin.runtime.result import Trial
 from vftwin.runtime.run_folder import RunFolder, unrecorded_files
 from vftwin.runtime.verbs.running import input_files, run
+from vftwin.scenario.features import Has
 from vftwin.scenario.loading import load_scenario
+from vftwin.scenario.usage import among_runs_with, own_fixture
 
 _RUNS = {"no-fixture": False, "fixture": True}
 _REPORT = "report.html"
@@ -30,7 +32,8 @@ def demo(source: str, seed: int, overrides: Mapping[str, Any], out: Path) -> lis
             RunFolder(out / name, FixtureChoice(fixture, scenario).expected, inputs, report=False)
             for name, fixture in _RUNS.items()
         ]
-    trials = [run(scenario, fixture=each, seed=seed, progress=True) for each in _RUNS.values()]
+    with among_runs_with(own_fixture(scenario) | Has.REPORT):
+        trials = [run(scenario, fixture=each, seed=seed, progress=True) for each in _RUNS.values()]
     page.withdraw()
     for folder in folders:  # Or a kill could leave one run of each demo.
         folder.withdraw()

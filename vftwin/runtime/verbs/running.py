@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from vftwin._errors import InputError
+from vftwin._files.notes import note
 from vftwin._files.outputs import check_outputs
 from vftwin._settings import checked_count
-from vftwin._spelling import option
+from vftwin._spelling import in_a_command, option
 from vftwin._types import PathLike
 from vftwin.live.key_bindings import KeyBindings
 from vftwin.runtime.backends import BackendArgument
 from vftwin.runtime.fixture_choice import FixtureArgument
+from vftwin.runtime.in_play import of_the_loop, of_the_operator
 from vftwin.runtime.loop import ControlLoop
 from vftwin.runtime.operator_choice import (
     OperatorArgument,
@@ -28,7 +30,9 @@ from vftwin.runtime.run_bag import check_bag_name
 from vftwin.runtime.run_folder import RunFolder
 from vftwin.runtime.trial import run_trial
 from vftwin.runtime.verbs.watching import print_aside, watching
+from vftwin.scenario.features import Has
 from vftwin.scenario.loading import ScenarioArgument, load_scenario, scenario_file
+from vftwin.scenario.usage import note_unused, present
 
 
 class Interrupted(KeyboardInterrupt):
@@ -112,6 +116,15 @@ def run(
 
             film = Video(video, video_speed)
         folder = RunFolder(out, loop.choice.expected, inputs) if out else None
+        has = of_the_loop(loop) | of_the_operator(operator, person, Has.SCRIPTED_CUTTER) | Has.SNIPS
+        is_reported = out or not in_a_command()  # A `Trial` may be saved later.
+        has |= present(
+            {Has.PICTURES: gui or is_keyed or film, Has.REPORT: is_reported, Has.BAG: bag}
+        )
+        with loop.noting():
+            note_unused(loaded, has)
+            if video is None and video_speed != 1:
+                note(f"{option('--video-speed', 'video_speed')}: not used, since no video is made.")
         watch = watching(
             window, loop, controls, _without_a_display(is_keyed), gui or is_keyed, film
         )
@@ -146,8 +159,9 @@ def input_files(
     scenario: ScenarioArgument, fixture: FixtureArgument = None, replay: PathLike | None = None
 ) -> dict[str, Path]:
     """The files and folders that a verb reads, by what a message calls each."""
-    fixtures = fixture if isinstance(fixture, list | tuple) else [fixture]
-    named: dict[str, object] = {f"the scenario {scenario}": scenario_file(scenario)}
+    given = fixture if isinstance(fixture, list | tuple) else [fixture]
+    fixtures = [path for each in given for path in getattr(each, "_sources", [each])]
+    named: dict[str, object] = {"the scenario": scenario_file(scenario)}
     named |= {f"the fixture {each}": each for each in fixtures} | {f"the replay {replay}": replay}
     return {
         what: Path(path).absolute()

@@ -16,6 +16,7 @@ from vftwin.live.teaching_session import TeachingSession
 from vftwin.operators.operator import Operator
 from vftwin.operators.teacher import ScriptedTeacher
 from vftwin.runtime.backends import BackendArgument
+from vftwin.runtime.in_play import of_the_loop, of_the_operator
 from vftwin.runtime.loop import ControlLoop
 from vftwin.runtime.operator_choice import (
     OperatorArgument,
@@ -28,7 +29,9 @@ from vftwin.runtime.teaching import check_taught, one_armed, via_points_of
 from vftwin.runtime.trial import run_trial
 from vftwin.runtime.verbs.terminal_keys import terminal_keys
 from vftwin.runtime.verbs.watching import print_aside, watching
+from vftwin.scenario.features import Has
 from vftwin.scenario.loading import ScenarioArgument, load_scenario, scenario_file
+from vftwin.scenario.usage import note_unused, present
 
 _HOW_AT_A_ROBOT = (
     "Move the tool to each pose in turn. The pedal or Enter records it, U drops the last one,\n"
@@ -101,13 +104,24 @@ def give_lesson(
     has_keys = gui or is_keyed or (in_terminal and not is_scripted)
     if is_keyed or (has_keys and operator == "human"):
         scenario = unhurried(scenario)
-    if is_scripted and backend == "sim" and not gui:
-        scenario = one_armed(scenario)
+    is_one_armed = is_scripted and backend == "sim" and not gui
+    asked, scenario = scenario, one_armed(scenario) if is_one_armed else scenario
 
     with ExitStack() as stack, ControlLoop(scenario, backend, None, teaching=True) as loop:
         has_person, teacher = loop.backend.has_person, None
         if operator_name(operator, None, has_person) != "human":
             teacher = make_operator(ScriptedTeacher if is_scripted else operator, scenario, seed)
+        has = of_the_loop(loop) | Has.TEACHING
+        has |= of_the_operator(operator, teacher, Has.SCRIPTED_TEACHER)
+        has |= present(
+            {
+                Has.VIA_POINTS | Has.ORIENTATION: has_keys,  # F tries the fixture.
+                Has.SNIPS: not is_scripted,
+                Has.PICTURES: gui or is_keyed,
+                Has.IDLE_LEFT_ARM: is_one_armed,
+            }
+        )
+        note_unused(asked, has)
         session = TeachingSession(out, scenario, refit=has_keys, repeats=not (has_keys or out))
         stack.enter_context(session)
         announce = print_aside if in_terminal else lambda message: None

@@ -1,0 +1,23 @@
+"""What a loop and its operator bring into play, so that settings which cannot act are named."""
+
+from vftwin.operators.keyboard import KeyboardOperator
+from vftwin.operators.operator import Operator
+from vftwin.operators.scripted import ScriptedOperator
+from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.operator_choice import OperatorArgument, takes_the_scenario
+from vftwin.scenario.features import Has
+from vftwin.scenario.usage import present
+
+
+def of_the_loop(loop: ControlLoop) -> Has:
+    """Its robot and its fixtures."""
+    if loop.twin:
+        return Has.TWIN | loop.choice.sources
+    is_dvrk = any(kind.__module__.startswith("vftwin_hw.") for kind in type(loop.backend).__mro__)
+    return (Has.DVRK if is_dvrk else Has.NOTHING) | loop.choice.sources
+
+
+def of_the_operator(argument: OperatorArgument, made: Operator | None, scripted: Has) -> Has:
+    """An operator of one's own that is made from the scenario counts as `scripted` too."""
+    is_scripted = isinstance(made, ScriptedOperator) or (made and takes_the_scenario(argument))
+    return present({scripted: is_scripted, Has.KEYBOARD: isinstance(made, KeyboardOperator)})

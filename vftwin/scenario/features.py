@@ -1,0 +1,138 @@
+"""What a command brings into play, and what each key of a scenario needs in order to act."""
+
+from enum import Flag, auto
+from typing import NamedTuple
+
+
+class Has(Flag):
+    """The parts that are in play."""
+
+    NOTHING = 0
+    # The robot.
+    TWIN = auto()
+    DVRK = auto()
+    EMULATOR = auto()
+    # Who holds the MTM, and what they do.
+    SCRIPTED_CUTTER = auto()
+    SCRIPTED_TEACHER = auto()
+    KEYBOARD = auto()
+    TEACHING = auto()
+    IDLE_LEFT_ARM = auto()
+    SNIPS = auto()
+    # The sources of fixtures.
+    LINE = auto()
+    CAMERA = auto()
+    VIA_POINTS = auto()
+    PATH = auto()
+    GUIDE = auto()
+    ORIENTATION = auto()
+    # What is made.
+    PICTURES = auto()
+    REPORT = auto()
+    BAG = auto()
+    # What the scenario's own keys bring into play.
+    TWO_ARMS = auto()
+    TRACKING = auto()
+    VARIABLE_STIFFNESS = auto()
+    NO_MODULUS = auto()
+    NO_PRESTRAIN = auto()
+    SLACK = auto()
+
+
+class Need(NamedTuple):
+    """Any one of these parts will do. If `absent`, none of them may be there."""
+
+    parts: Has
+    otherwise: str
+    absent: bool = False
+
+    def is_met(self, has: Has) -> bool:
+        return bool(self.parts & has) != self.absent
+
+
+_FITTED = Has.LINE | Has.CAMERA | Has.VIA_POINTS
+_ANY_FIXTURE = _FITTED | Has.PATH | Has.GUIDE
+_SCRIPTED = Has.SCRIPTED_CUTTER | Has.SCRIPTED_TEACHER
+_NO_TWIN, _NO_FIXTURE = "this is not the twin", "no fixture acts"
+_NO_SCRIPT, _NO_DVRK = "the simulated person takes no part", "the backend is not hw"
+_NOT_ON_THE_LINE = "no via points are placed along the scenario's line"
+_NOT_DRAWN = "no picture is made that would show the difference"
+
+_TWIN = Need(Has.TWIN, _NO_TWIN)
+_GEOMETRY = Need(Has.TWIN | Has.LINE, _NO_TWIN)
+_LEGS = Need(Has.TWIN | Has.VIA_POINTS, _NO_TWIN)
+_SNIPS = Need(Has.SNIPS, "nothing is cut")
+_NOT_IDLE = Need(Has.IDLE_LEFT_ARM, "the simulated person teaches with one arm", absent=True)
+_TWO_ARMS = Need(Has.TWO_ARMS, "the left arm takes no part")
+_FIXTURE = Need(_ANY_FIXTURE, _NO_FIXTURE)
+_OWN = Need(Has.LINE | Has.CAMERA, "the scenario's own fixture is not the one in use")
+_TRACKING = Need(Has.TRACKING, "fixture.tracking is off")
+_FIT = Need(_FITTED, "no fixture is fitted")
+_SIGMAS = Need(Has.LINE | Has.CAMERA | Has.TEACHING, _OWN.otherwise)
+_TURNS = Need(Has.ORIENTATION, "the fixture has no orientation")
+_VARIABLE = Need(Has.VARIABLE_STIFFNESS, "controller.variable_stiffness is false")
+_WRENCHES = Need(_ANY_FIXTURE | Has.EMULATOR, _NO_FIXTURE)
+_PERSON = Need(_SCRIPTED, _NO_SCRIPT)
+_CUTTER = Need(Has.SCRIPTED_CUTTER, "the simulated person does not cut")
+_DVRK = Need(Has.DVRK, _NO_DVRK)
+_TOPICS = Need(Has.DVRK | Has.EMULATOR, _NO_DVRK)
+_PSM_TOPICS = Need(_TOPICS.parts | Has.BAG, _NO_DVRK)
+
+# They describe a scenario, and set nothing.
+LABELS = ("format_version", "name", "description")
+
+# A key takes the first pattern that it matches.
+NEEDS: dict[str, tuple[Need, ...]] = {
+    "time_limit": (Need(Has.EMULATOR, "the controller ends each run", absent=True),),
+    "line_mm": (_LEGS,),
+    "corners": (_LEGS,),
+    "phantom.centre_mm": (_GEOMETRY,),
+    "phantom.dome_radius_mm": (_GEOMETRY,),
+    "phantom.cutting_force": (_TWIN, _SNIPS),
+    "phantom.color": (_TWIN, Need(Has.PICTURES | Has.CAMERA | Has.REPORT, _NOT_DRAWN)),
+    "phantom.material": (_TWIN, Need(Has.PICTURES | Has.CAMERA, _NOT_DRAWN)),
+    "phantom.*": (_TWIN,),
+    "grasp": (_NOT_IDLE,),
+    "grasp.stiffness": (
+        _TWIN,
+        _NOT_IDLE,
+        Need(Has.NO_MODULUS, "phantom.youngs_modulus_kpa is given"),
+    ),
+    "grasp.slip_mm": (_TWIN, _NOT_IDLE, Need(Has.NO_PRESTRAIN, "phantom.prestrain is given")),
+    "grasp.taut_tension": (_TWIN, _NOT_IDLE, Need(Has.SLACK, "the sheet has no slack")),
+    "grasp.*": (_TWIN, _NOT_IDLE),
+    "tool.start_*": (_TWIN,),
+    "tool.*": (_GEOMETRY,),
+    "fixture.tracking_*": (_OWN, _TRACKING),
+    "fixture.via_points": (Need(Has.LINE | Has.SCRIPTED_TEACHER, _NOT_ON_THE_LINE),),
+    "fixture.offset_mm": (_OWN, Need(Has.LINE, _NOT_ON_THE_LINE)),
+    "fixture.sigma_*": (_SIGMAS,),
+    "fixture.stiffness_ratio": (_FIT,),
+    "fixture.steps": (_FIT,),
+    "fixture.*": (_OWN,),
+    "teleoperation.scale": (Need(Has.TWIN, "a robot reports its own"),),
+    "teleoperation.*": (),
+    "controller.max_state_age": (Need(Has.EMULATOR, _NO_FIXTURE, absent=True),),
+    "controller.rotational_stiffness": (_FIXTURE, _TURNS),
+    "controller.rotational_precision_range": (_FIXTURE, _TURNS, _VARIABLE),
+    "controller.precision_range": (_FIXTURE, _VARIABLE),
+    "controller.tension_*": (_FIXTURE, _TWO_ARMS),
+    "controller.*": (_FIXTURE,),
+    "operator.hand_*": (_TWIN,),
+    "operator.wrist_*": (_TWIN,),
+    "operator.relaxation_time": (Need(_SCRIPTED | Has.KEYBOARD, _NO_SCRIPT),),
+    "operator.snip_time": (_PERSON, _CUTTER),
+    "operator.pull_mm": (_PERSON, _CUTTER, _TWO_ARMS),
+    "operator.*": (_PERSON,),
+    "simulation.latency_ticks": (_TWIN, _WRENCHES),
+    "simulation.jitter": (_TWIN, _WRENCHES),
+    "simulation.slit_element_mm": (_TWIN, _SNIPS),
+    "simulation.*": (_TWIN,),
+    "hardware.right_psm": (_PSM_TOPICS,),
+    "hardware.left_psm": (_PSM_TOPICS, _TWO_ARMS),
+    "hardware.right_*": (_TOPICS,),
+    "hardware.left_*": (_TOPICS, _TWO_ARMS),
+    "hardware.console": (_TOPICS,),
+    "hardware.mark_pedal": (_TOPICS, Need(Has.TEACHING | Has.EMULATOR, "no via points are taught")),
+    "hardware.*": (_DVRK,),
+}
