@@ -81,9 +81,13 @@ def command(
         via = ViaPoints.load(via_file, count=count, ignore_times=ignore_times, **reading)
         if scenario is not None:
             from vftwin.scenario.loading import load_scenario
+            from vftwin.scenario.usage import note_unused_but
             from vftwin.task.layout import check_reach
 
-            check_reach(load_scenario(scenario), via)
+            loaded = load_scenario(scenario)
+            reason = "`fit` takes from the scenario only where the PSM can reach"
+            note_unused_but(loaded, ["teleoperation.base_rotation_deg"], reason)
+            check_reach(loaded, via)
         warnings.simplefilter("ignore", RuntimeWarning)  # The summary says if it did not converge.
         fixture = fit_fixture(via, steps=steps, stiffness_ratio=stiffness_ratio)
     summary = {"fixture": out, "plot": plot, **_summary(fixture, via)}
