@@ -27,10 +27,12 @@ def run(cache, prelude=""):
 
 
 def zero_4_kb(file):
-    """From a little way into the machine code, so that the file still unpickles."""
+    """Within the machine code, or all of it if it is shorter, so that the file still unpickles."""
     content = bytearray(file.read_bytes())
-    start = content.find(b"\x7fELF") + 100
-    content[start : start + 4096] = bytes(len(content[start : start + 4096]))
+    elf = max(content.find(b"\x7fELF"), 0)
+    section_table = elf + int.from_bytes(content[elf + 40 : elf + 48], "little")
+    code = slice(elf + 64, min(elf + 64 + 4096, section_table))
+    content[code] = bytes(len(content[code]))
     file.write_bytes(content)
 
 
