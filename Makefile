@@ -1,4 +1,4 @@
-# Every target installs what it needs into .venv. PYTHON may be 3.10 to 3.12.
+# Every target installs what it needs into .venv. PYTHON may be 3.10 to 3.13; see docs/install.md for PyBullet.
 PYTHON ?= python3
 BIN := .venv/bin
 

@@ -11,6 +11,7 @@ installed = distribution("vftwin")
 package, cache = Path(installed.locate_file("vftwin")), Path("cache").resolve()
 environment = os.environ | {"XDG_CACHE_HOME": str(cache), "PYTHONDONTWRITEBYTECODE": "1"}
 environment.pop("NUMBA_CACHE_DIR", None)
+environment["PATH"] = str(Path(sys.executable).parent)  # No ffmpeg, nor any other program.
 
 
 def vftwin(*arguments, status=0):
@@ -38,5 +39,7 @@ assert any(path.suffix == ".nbc" for path in compiled)
 vftwin("run", "mine.yaml", "--set", "time_limit=3")
 assert contents(cache / "vftwin") == compiled, "the second run compiled again"
 assert contents(package) == package_before, "something was written into the package"
+vftwin("run", "mine.yaml", "--set", "time_limit=1", "--video", "run.mp4")
+assert Path("run.mp4").stat().st_size > 10_000
 assert "ROS" in vftwin("run", "skin", "--backend", "hw", status=2).stderr
 print(f"The installed vftwin works on Python {sys.version.split()[0]}.")
