@@ -351,8 +351,13 @@ _NOT_IN_A_TRACE = {"time_limit", "phantom.color", "controller.max_state_age", *C
 @pytest.mark.parametrize("source", ["its own", "none", "positions", "teach"])
 def test_each_key_changes_the_result_or_is_named(source):
     usual = {"line_mm": [[5, -4], [0, 0.5], [-5, 4]], "tool.start_height_mm": 3, "grasp": {}}
-    works = [teach]
-    if source != "teach":
+    keys = [key for key in KEYS if key not in _NOT_IN_A_TRACE]
+    if source == "teach":
+        keys.remove(
+            "phantom.layers_mm"
+        )  # It acts on open blades only where they reach the backing.
+        works = [teach]
+    else:
         fixture = FIXTURES[source](usual)
         works = [partial(run, fixture=fixture, seconds=seconds) for seconds in (0.3, 20)]
-    assert_each_acts_or_is_named([k for k in KEYS if k not in _NOT_IN_A_TRACE], works, usual)
+    assert_each_acts_or_is_named(keys, works, usual)

@@ -81,7 +81,7 @@ class LoopEnv(gymnasium.Env[Any, Vector], EzPickle, ABC):
         self._renderer: Renderer | None = None
         self.observation_space = self._observer.space
         self.action_space = Box(-1.0, 1.0, (self._action_size(),), np.float32)
-        has = of_the_loop(self._loop) | Has.SNIPS | self._in_play()
+        has = of_the_loop(self._loop) | Has.SNIPS | Has.TRACE | self._in_play()
         with self._loop.noting():
             note_unused(self._loop.scenario, has | present({Has.PICTURES: render_mode}))
 

@@ -27,6 +27,7 @@ class Has(Flag):
     GUIDE = auto()
     ORIENTATION = auto()
     # What is made.
+    TRACE = auto()
     PICTURES = auto()
     REPORT = auto()
     BAG = auto()
@@ -113,6 +114,7 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "teleoperation.scale": (Need(Has.TWIN, "a robot reports its own"),),
     "teleoperation.*": (),
     "controller.max_state_age": (Need(Has.EMULATOR, _NO_FIXTURE, absent=True),),
+    "controller.max_torque*": (_FIXTURE, _TURNS),
     "controller.rotational_stiffness": (_FIXTURE, _TURNS),
     "controller.rotational_precision_range": (_FIXTURE, _TURNS, _VARIABLE),
     "controller.precision_range": (_FIXTURE, _VARIABLE),
@@ -126,6 +128,7 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "operator.*": (_PERSON,),
     "simulation.latency_ticks": (_TWIN, _WRENCHES),
     "simulation.jitter": (_TWIN, _WRENCHES),
+    "simulation.encoder_resolution": (_TWIN, Need(_WRENCHES.parts | Has.TRACE, _NO_FIXTURE)),
     "simulation.slit_element_mm": (_TWIN, _SNIPS),
     "simulation.*": (_TWIN,),
     "hardware.right_psm": (_PSM_TOPICS,),

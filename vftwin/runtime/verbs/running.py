@@ -116,7 +116,8 @@ def run(
 
             film = Video(video, video_speed)
         folder = RunFolder(out, loop.choice.expected, inputs) if out else None
-        has = of_the_loop(loop) | of_the_operator(operator, person, Has.SCRIPTED_CUTTER) | Has.SNIPS
+        has = of_the_loop(loop) | of_the_operator(operator, person, Has.SCRIPTED_CUTTER)
+        has |= Has.SNIPS | Has.TRACE
         is_reported = out or not in_a_command()  # A `Trial` may be saved later.
         has |= present(
             {Has.PICTURES: gui or is_keyed or film, Has.REPORT: is_reported, Has.BAG: bag}
