@@ -176,6 +176,11 @@ def test_a_cameras_fixture_is_expected_before_it_is_seen(forbid_work):
         "run own.txt --video own.mp4",
         "demo demo/fixture/scenario.yaml --out demo",
         "teach own.txt --operator scripted -o ./own.txt",
+        "fit bag -o bag/0.mcap",
+        "fit via.csv --scenario own.txt -o own.txt",
+        "fit via.csv -o new.json --plot via.png",
+        "compare via.csv --plot via.png",
+        "detect own.txt --plane via.csv -o via.csv",
         "analyze a/metrics.csv --out a",
         "register via.csv --from via.csv --to own.txt -o link/../own.txt",
     ],
@@ -191,6 +196,7 @@ def test_an_input_is_never_an_output_even_if_vftwin_wrote_it(arguments, trials, 
         Path(link).symlink_to(target)
     os.link("a/trace.csv", "hard.csv")
     os.link("via.csv", "via.gif")
+    os.link("via.csv", "via.png")
     forbid_work()
     assert_refused(*arguments.split())
 
