@@ -98,11 +98,13 @@ def test_one_raw_picture_is_lifted_onto_a_plane_by_a_camera_that_was_loaded(tmp_
 
 def test_a_lens_that_is_not_known_matters_only_for_raw_pictures(tmp_path):
     cameras = PAL._replace(model="double_sphere").save_cameras(tmp_path)
-    assert_true(detected(*pictures(PAL, False), cameras=cameras)[0], PAL)
+    found, notes = detected(*pictures(PAL, False), cameras=cameras)
+    assert_true(found, PAL)
+    assert "raw=True could not be tried" in notes
     made = [PinholeCamera(PAL.size, (800, 800), (360, 288), x) for x in (0, 0.0055)]
     for given, cause in [
         (cameras, "left.yaml, line 3: the distortion model 'double_sphere'"),
-        (made, "loaded from a calibration file"),
+        (made, "a calibration file with a camera_matrix"),
         ((), "needs its calibration"),
     ]:
         with collected(), pytest.raises(InputError, match=cause):

@@ -40,14 +40,14 @@ class Calibration(NamedTuple):
         place: Where its projection is stated, for messages.
         size: The picture's width and height, as the file has them.
         projection: P, 3 x 4.
-        lens: Or why there is none, which matters only if the picture is raw.
+        lens: None if the file states none, or why it cannot be used. Only raw pictures need it.
         is_derived: Whether the file lacks P, so that it was computed from the lens.
     """
 
     place: str
     size: Any
     projection: Array
-    lens: Lens | str
+    lens: Lens | str | None
     is_derived: bool = False
 
     @property
@@ -157,9 +157,10 @@ def _single(entries: _Entries, size: tuple[int, int] | None) -> Calibration:
 
 def _stated(own: _Entries, common: _Entries, size: tuple[int, int] | None) -> Calibration:
     projection = own.numbers(_PROJECTION, 12).reshape(3, 4)
-    lens: Lens | str
+    lens: Lens | str | None
     try:
-        lens = _lens(own, common)
+        is_stated = own.has(_MATRIX) and own.numbers(_MATRIX, 9).any()
+        lens = _lens(own, common) if is_stated else None
     except InputError as error:
         lens = str(error)
     return Calibration(own.place(_PROJECTION), _size(common, lens, size), projection, lens)
@@ -198,7 +199,7 @@ def _pair(entries: _Entries, size: tuple[int, int] | None) -> list[Calibration]:
     ]
 
 
-def _size(entries: _Entries, lens: Lens | str, size: tuple[int, int] | None) -> Any:
+def _size(entries: _Entries, lens: Lens | str | None, size: tuple[int, int] | None) -> Any:
     if entries.has(_WIDTH) or entries.has(_HEIGHT):
         return entries.get(_WIDTH), entries.get(_HEIGHT)
     if entries.has(_SIZE):

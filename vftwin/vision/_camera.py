@@ -12,8 +12,6 @@ from vftwin._types import Array, PathLike
 from vftwin.vision._calibration import Calibration, finite_numbers, read_calibrations
 from vftwin.vision._lens import Lens
 
-_NO_LENS = "a PinholeCamera knows its lens only if it was loaded from a calibration file"
-
 
 @dataclass(frozen=True)
 class PinholeCamera:
@@ -35,7 +33,7 @@ class PinholeCamera:
     focal: tuple[float, float]
     centre: tuple[float, float]
     baseline: float = 0.0
-    _lens: Lens | str = field(default=_NO_LENS, init=False, repr=False, compare=False)
+    _lens: Lens | str | None = field(default=None, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         for name, kind in (("size", int), ("focal", float), ("centre", float)):
@@ -104,8 +102,8 @@ class PinholeCamera:
         return with_lens(camera, lens.resized(scale) if isinstance(lens, Lens) else lens)
 
 
-def with_lens(camera: PinholeCamera, lens: Lens | str) -> PinholeCamera:
-    """A copy that has this lens, or this reason for having none."""
+def with_lens(camera: PinholeCamera, lens: Lens | str | None) -> PinholeCamera:
+    """A copy that has this `Calibration.lens`."""
     camera = replace(camera)
     object.__setattr__(camera, "_lens", lens)
     return camera

@@ -45,8 +45,9 @@ def check_raw(views: Views) -> None:
         cameras = option("--camera", "cameras=")
         raise InputError(f"{flag}: rectifying a picture needs its calibration; give {cameras}")
     for camera in views.cameras:
-        if isinstance(camera._lens, str):
-            raise InputError(f"{flag}: cannot rectify {views.name}; {camera._lens}")
+        if not isinstance(camera._lens, Lens):
+            cause = camera._lens or "that needs a calibration file with a camera_matrix"
+            raise InputError(f"{flag}: cannot rectify {views.name}; {cause}")
 
 
 def lifted(line: ImageLine, views: Views, plane: Array | None, raw: bool) -> SpaceLine:
@@ -59,6 +60,9 @@ def lifted(line: ImageLine, views: Views, plane: Array | None, raw: bool) -> Spa
         except InputError:
             return None
 
+    for camera in views.cameras:
+        if isinstance(camera._lens, str):
+            note(f"{views.name}: taken as rectified; {flag} could not be tried ({camera._lens}).")
     differ = _differ(views.cameras)
     try:
         chosen = _read(line, views, plane, raw)
