@@ -95,6 +95,12 @@ def test_a_row_of_crosses_and_a_word_are_no_line():
     assert_none(filmed(cloth() * (1 - 0.7 * word)))
 
 
+def test_a_short_line_with_ticks_across_it_is_one():
+    line = np.array([[200.0, 180], [260, 180]])
+    ticks = [[(x, 170), (x, 190)] for x in (215, 230, 245)]
+    assert_found(filmed(inked(cloth(), line, *ticks)), line)
+
+
 def test_a_dashed_line_is_one_line_also_among_marks():
     dashes = np.linspace((60, 290), (420, 320), 21)[np.arange(21).reshape(7, 3)]
     for others in ([], marks((None,))):

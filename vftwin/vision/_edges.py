@@ -16,7 +16,7 @@ _UNEVEN, _LOPSIDED = 1.5, 2.5  # The steeper flank's slope over the other's.
 _STEP = 1.12  # One side's brightness over the other's, from which they are two surfaces.
 _HALO = 0.4  # Of the band's depth: how far the bright side overshoots.
 _PENUMBRA = 1.35  # The softer flank's width over the other's.
-_SHORTEST = 9  # Points, two to a width. A line may cross an edge, or pass a mark.
+_SHORTEST = 12  # Points, two to a width. A line may cross an edge, or end in a smudge.
 
 
 def along_an_edge(stroke: Stroke, level: Level, surely: bool) -> Mask:
@@ -40,9 +40,9 @@ def along_an_edge(stroke: Stroke, level: Level, surely: bool) -> Mask:
     is_edge = (is_halo | is_shadow) & (ratio > np.where(has_step, _UNEVEN, _LOPSIDED))
     if not surely:
         is_edge |= ratio > _LOPSIDED
-    run = np.ones(_SHORTEST, bool)
-    padded = np.pad(is_edge, 2 * _SHORTEST, mode="edge")
-    is_edge = binary_closing(binary_opening(padded, run), run)[2 * _SHORTEST : -2 * _SHORTEST]
+    run = np.ones(min(_SHORTEST, max(round(0.7 * len(is_edge)), 1)), bool)
+    is_edge = binary_opening(is_edge, run)
+    is_edge |= binary_closing(is_edge, run)
     # The band goes on for as long as it parts two surfaces.
     return binary_propagation(is_edge, mask=is_edge | has_step)
 

@@ -3,12 +3,14 @@
 import cv2
 import numpy as np
 
-from vftwin.vision._curves import across, resampled, tangents
+from vftwin.vision._curves import across, length_of, resampled, tangents
 from vftwin.vision._pictures import Grey, blurred, sample
 from vftwin.vision._ridges import Stroke
 
 _LONGEST_MARK, _LONGEST_WORD, _BLOT = 14.0, 24.0, 8.0  # In widths, from end to end.
 _ALIKE = 0.65  # Strokes whose sizes are nearer than this ratio are marks of one kind.
+_SHORT, _TWIN = 11.0, 0.8  # Under this many widths, one other as near as this is enough.
+_CURLED = 1.5  # A path's length over its size.
 _CROWD = 3  # Among this many such marks, some line up by chance,
 _DASHES = 5  # but not this many.
 _BRANCHED = 1.25  # In widths: how far the ink of a cross or a letter reaches from its path.
@@ -16,6 +18,7 @@ _LETTERS, _LETTER_INK = (
     4,
     0.66,
 )  # The least count in a word, and the most of its band that they fill.
+_CLOSE_SET = 0.75  # The share of its length with ink. A pen that skips leaves wider gaps.
 
 
 def are_marks(whole: Stroke, parts: list[Stroke], others: list[Stroke], width: float) -> bool:
@@ -30,12 +33,18 @@ def are_marks(whole: Stroke, parts: list[Stroke], others: list[Stroke], width: f
     largest = max(map(_size, parts))
     if largest > _LONGEST_MARK * width:
         return False
-    if len(parts) > 1 and _size(whole) < _BLOT * width:
+    is_curled = not whole.closed and length_of(whole.points) > _CURLED * _size(whole)
+    if (len(parts) > 1 or is_curled) and _size(whole) < _BLOT * width:
         return True
-    if np.mean([part.reach > _BRANCHED for part in parts]) >= 0.5:
+    # The ticks across a line are short beside it, and the arms of a cross are not.
+    branched = _BRANCHED if len(parts) > 1 else max(_BRANCHED, largest / width / 4)
+    if np.mean([part.reach > branched for part in parts]) > 0.5:
         return True
-    alike = sum(_ALIKE < _size(other) / largest < 1 / _ALIKE for other in others)
-    return alike >= _CROWD and len(parts) < _DASHES
+    ratios = np.array([_size(other) / largest for other in others])
+    likeness = np.minimum(ratios, 1 / ratios)
+    if _size(whole) < _SHORT * width and np.any(likeness > _TWIN):
+        return True
+    return bool(np.sum(likeness > _ALIKE) >= _CROWD) and len(parts) < _DASHES
 
 
 def is_writing(stroke: Stroke, width: float, grey: Grey) -> bool:
@@ -49,10 +58,10 @@ def is_writing(stroke: Stroke, width: float, grey: Grey) -> bool:
     ink = band < (sheet + darkest) / 2
     inked = ink.any(axis=1)
     letters = np.sum(np.diff(inked.astype(int), prepend=0) == 1)
+    if letters < _LETTERS or inked.mean() < _CLOSE_SET:
+        return False
     spans = ink.shape[1] - ink[inked].argmax(axis=1) - ink[inked, ::-1].argmax(axis=1)
-    return letters >= _LETTERS and bool(
-        ink[inked].sum(axis=1).mean() < _LETTER_INK * np.percentile(spans, 90)
-    )
+    return bool(ink[inked].sum(axis=1).mean() < _LETTER_INK * np.percentile(spans, 90))
 
 
 def _size(stroke: Stroke) -> float:
