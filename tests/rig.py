@@ -12,6 +12,7 @@ from vftwin.runtime.trace import POSE, WRENCH
 from vftwin.scenario.loading import load_scenario
 
 RATE = 200
+AT_REST = 0.02  # rad/s, at every joint
 STIFF_HAND = {"operator.hand_stiffness": 5000, "operator.hand_damping": 120}
 # The most that a scenario allows.
 STIFFEST_HAND = STIFF_HAND | {"operator.wrist_stiffness": 20}
@@ -117,3 +118,16 @@ def switch_off_passivation(monkeypatch):
     monkeypatch.setattr(EnergyTank, "spring_shares", lambda *_: (1.0, 1.0))
     monkeypatch.setattr(EnergyTank, "affordable_share", lambda *_: 1.0)
     monkeypatch.setattr(EnergyTank, "overdrawn", False)
+
+
+def let_go(rig):
+    """Returns the joints' speeds."""
+    speeds = []
+    for _ in range(3 * RATE):
+        rig.tick(rig.aim, holding=False)
+        speeds.append(rig.loop.twin.pairs["right"].mtm.joints.speeds)
+    return np.abs(speeds)
+
+
+def last_motion(speeds):
+    return np.flatnonzero(speeds.max(axis=1) > AT_REST).max(initial=0) / RATE

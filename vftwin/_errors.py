@@ -19,7 +19,7 @@ class MissingDependency(VftwinError, ImportError):
 
 
 class HardwareFault(VftwinError, RuntimeError):
-    """A fault ended the run. The commanded force is zero."""
+    """A fault ended the run. Zero is commanded, and the message says if a force may have stayed."""
 
 
 class InputWarning(UserWarning):

@@ -94,7 +94,10 @@ class Backend(ABC):
 
     @abstractmethod
     def close(self) -> None:
-        """Leave zero force behind, and release everything. May be called twice."""
+        """Leave zero force behind, or say that it could not, and release everything.
+
+        It may be called twice.
+        """
 
     def statistics(self) -> dict[str, Any]:
         """The device's own figures for the run's summary, such as latency."""

@@ -7,7 +7,8 @@ from scipy.spatial.transform import Rotation
 
 from vftwin import Fixture, _poses
 from vftwin.control import matrices
-from vftwin.control.impedance import StiffnessLaw, freed, mobility_root, modal, pose_error
+from vftwin.control.anchor import pose_error, sliding_stiffness
+from vftwin.control.impedance import StiffnessLaw, mobility_root, modal
 from vftwin.control.path_guide import PathGuide
 from vftwin.control.settings import ControllerSettings
 from vftwin.control.teleoperation import couple, hand_to_tool
@@ -84,7 +85,7 @@ def test_a_matrix_that_is_not_finite_has_no_eigenvalues(bad, place):
 def test_a_coupled_covariance_gives_its_inverse_and_the_positions_own_distance(seed):
     covariance, offset = random_spd(np.random.default_rng(seed)) * 1e-5, np.array([0, 2e-3, 1e-3])
     line = Fixture([[-0.01, 0, 0], [0.01, 0, 0]], [[0, 0, 0, 1]] * 2, [covariance] * 2)
-    attractor = PathGuide(line, 4).attractor(np.array([*offset, 0, 0, 0, 1]))
+    attractor = PathGuide(line, ControllerSettings()).attractor(np.array([*offset, 0, 0, 0, 1]))
     np.testing.assert_allclose(attractor.precision, np.linalg.inv(covariance))
     squared = offset @ np.linalg.solve(covariance[:3, :3], offset)
     assert attractor.distance == pytest.approx(np.sqrt(squared))
@@ -158,10 +159,12 @@ def test_every_mode_gets_the_damping_ratio_and_fast_ones_are_clipped(seed):
 def test_the_free_direction_survives_clipping_and_damping(seed):
     random = np.random.default_rng(seed)
     mobility = mobility_root(np.eye(6), random.normal(size=(6, 7)), random_spd(random, 7))
-    direction = Rotation.random(random_state=seed).apply([1.0, 0, 0])
+    tangent = Rotation.random(random_state=seed).apply([1.0, 0, 0])
+    free = np.r_[tangent, random.normal(size=3)]
+    slide = np.array([free, [*tangent, 0, 0, 0], free])
     for power in (1.0, 0.5):
-        matrix = modal(freed(random_spd(random), direction), mobility, 1.0, power)
-        np.testing.assert_allclose(matrix[:, :3] @ direction, 0, atol=1e-9)
+        matrix = modal(sliding_stiffness(random_spd(random), slide, 0.0), mobility, 1.0, power)
+        np.testing.assert_allclose(matrix @ free, 0, atol=1e-9)
 
 
 @pytest.mark.parametrize("steps", [100, 10_000])
@@ -174,7 +177,9 @@ def test_the_attractor_on_a_circle_is_its_nearest_point(steps):
         variances[:, :, None] * np.eye(6),
     )
     radial = np.array([np.cos(1), np.sin(1), 0])
-    attractor = PathGuide(circle, 4).attractor(np.array([*0.023 * radial, 0, 0, 0, 1]))
+    attractor = PathGuide(circle, ControllerSettings()).attractor(
+        np.array([*0.023 * radial, 0, 0, 0, 1])
+    )
     np.testing.assert_allclose(attractor.pose[:3], 0.02 * radial, atol=3e-6)
     assert Rotation.from_quat(attractor.pose[3:]).magnitude() == pytest.approx(1, abs=1e-4)
     np.testing.assert_allclose(attractor.free_direction, (-np.sin(1), np.cos(1), 0), atol=1e-4)
@@ -185,7 +190,7 @@ def test_the_attractor_on_a_circle_is_its_nearest_point(steps):
 @pytest.mark.parametrize("xs", [(0, 0, 0), (0, 0, 0.01, 0.01, 0.02), (0, 0.02, 0)])
 def test_paths_that_stand_still_or_turn_back_have_an_attractor(xs):
     fixture = Fixture(np.outer(xs, [1, 0, 0]), None, np.tile(np.eye(3) * 9e-6, (len(xs), 1, 1)))
-    guide = PathGuide(fixture, 4)
+    guide = PathGuide(fixture, ControllerSettings())
     for x in np.linspace(0, max(xs), 50):
         attractor = guide.attractor(np.array([x, 0.001, 0, 0, 0, 0, 1]))
         assert np.isfinite(attractor.free_direction).all()

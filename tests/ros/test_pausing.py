@@ -68,6 +68,8 @@ def test_vftwin_says_so_and_exits_and_the_force_ends_with_the_pause(controller, 
     assert WARNING in json.loads((tmp_path / "summary.json").read_text())["fault"]
     assert WARNING in (tmp_path / "report.html").read_text()
     assert WARNING in controller.stderr.partition("Error:")[0], "at once, and not only at the end"
+    said = controller.stdout + controller.stderr + (tmp_path / "report.html").read_text()
+    assert "zero force" not in said
 
     hand.wait_for(lambda: zeros, "the watchdog's zeros")
     assert hand.is_pushed()

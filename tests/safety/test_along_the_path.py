@@ -6,6 +6,7 @@ from rig import STIFF_HAND, Rig, size
 
 from vftwin.control import path_guide
 from vftwin.control.path_guide import PathGuide
+from vftwin.control.track import PLACE, POSE
 
 ANGLES = np.linspace(0, 2 * np.pi, 200)
 LOOP = np.column_stack([8 * np.sin(ANGLES), 8 - 8 * np.cos(ANGLES), 0 * ANGLES])
@@ -33,7 +34,7 @@ class NeverFree(PathGuide):
 
 def slide_along(guide=PathGuide):
     rig = Rig(STIFF_HAND)
-    rig.switch_on(guide(rig.line(), 4.0))
+    rig.switch_on(guide(rig.line(), rig.loop.scenario.controller))
     rig.move((0, 2, 0), 0.5)
     since = rig.now
     rig.move((15, 2, 0), 0.6)
@@ -72,7 +73,7 @@ def attractor_steps(name):
             attractors.append(attractor.pose[:3] * 1e3)
             return attractor
 
-    rig.switch_on(Watched(rig.path(points), 4.0))
+    rig.switch_on(Watched(rig.path(points), rig.loop.scenario.controller))
     for offset in journey:
         rig.move(offset, 0.6 if name == "hairpin" else 0.25)
     assert rig.loop.fault is None
@@ -92,10 +93,10 @@ def test_a_closed_loop_holds_at_its_end():
 
 @pytest.mark.parametrize("name", ["eight", "hairpin"])
 def test_the_plain_nearest_point_does_jump(name, monkeypatch):
-    def nearest(poses, tangents, arc, tool, along, reach):
-        return arc[size(poses[:, :3] - tool[:3]).argmin()]
+    def nearest(nodes, tool, *_):
+        return nodes[size(nodes[:, POSE : POSE + 3] - tool[:3]).argmin(), PLACE], 0.0, 1.0
 
-    monkeypatch.setattr(path_guide, "_slide", nearest)
+    monkeypatch.setattr(path_guide, "slide_to", nearest)
     assert attractor_steps(name)[0].max() > 1
 
 

@@ -4,13 +4,25 @@ import itertools
 
 import numpy as np
 import pytest
-from rig import RATE, STIFFEST, STIFFEST_FIXTURE, STIFFEST_HAND, Rig, angle_between, size
+from rig import (
+    AT_REST,
+    RATE,
+    STIFFEST,
+    STIFFEST_FIXTURE,
+    STIFFEST_HAND,
+    Rig,
+    angle_between,
+    last_motion,
+    let_go,
+    size,
+)
 from scipy.spatial.transform import Rotation
 
-from vftwin.control import passivation, spring
+from vftwin.control import spring
 from vftwin.control.grip import GripEstimate
+from vftwin.control.passivation import EnergyTank
+from vftwin.control.swing import SwingDetector
 
-AT_REST = 0.02  # rad/s, at every joint
 IMPERFECT = {"simulation.jitter": 0.005, "simulation.encoder_resolution": 0.003}
 INERTIAS = [(0.5, 0.5), (0.5, 2), (5, 0.5), (5, 2)]
 LIGHT_GRIP = {
@@ -24,19 +36,6 @@ SETUPS = {
     "stiffest fixture": STIFFEST_FIXTURE,
     "both stiffest": STIFFEST,
 }
-
-
-def let_go(rig):
-    """Returns the joints' speeds."""
-    speeds = []
-    for _ in range(3 * RATE):
-        rig.tick(rig.aim, holding=False)
-        speeds.append(rig.loop.twin.pairs["right"].mtm.joints.speeds)
-    return np.abs(speeds)
-
-
-def last_motion(speeds):
-    return np.flatnonzero(speeds.max(axis=1) > AT_REST).max(initial=0) / RATE
 
 
 def release(overrides, seed):
@@ -147,12 +146,24 @@ def test_the_released_roll_comes_to_rest(grips, inertia, latency):
 
 
 @pytest.fixture
-def tank_blind_to_delay(monkeypatch):
+def tank_blind_to_delay(monkeypatch, no_oscillation_fault):
     """The tank stops a swing that the other protections miss, and would hide their loss."""
-    monkeypatch.setattr(passivation, "_LONGEST_DELAY", 0)
+    book = EnergyTank.book
+    monkeypatch.setattr(EnergyTank, "book", lambda self, held, pose, _: book(self, held, pose, 0))
 
 
-def test_the_tank_alone_stops_a_wrist_that_is_taken_for_held(monkeypatch):
+@pytest.fixture
+def no_oscillation_fault(monkeypatch):
+    """So does this fault."""
+    monkeypatch.setattr(SwingDetector, "is_swinging", lambda *_: False)
+
+
+@pytest.mark.parametrize("angle", [10, 12, 14])
+def test_a_heavy_roll_that_swings_more_slowly_than_a_hand_can_comes_to_rest(angle):
+    assert last_motion(release_the_roll(10, 2, 0.5, {}, angle)) < 1.5
+
+
+def test_the_tank_alone_stops_a_wrist_that_is_taken_for_held(monkeypatch, no_oscillation_fault):
     monkeypatch.setattr(GripEstimate, "update", lambda *_: 1.0)
     assert last_motion(release_the_roll(0.5, 2, 0.5, {}, 20)) < 2.5
 
@@ -167,7 +178,7 @@ def test_a_tank_blind_to_delay_lets_the_stiffest_fixture_swing_the_arm(tank_blin
 def test_without_the_cap_a_stiff_fixture_spins_the_roll(monkeypatch, tank_blind_to_delay):
     case = (0.5, 2, 0.5, {"controller.rotational_stiffness": 2}, 20)
     assert last_motion(release_the_roll(*case)) < 2.5
-    monkeypatch.setattr(spring, "bearable_part", lambda stiffness, *_: stiffness)
+    monkeypatch.setattr(spring, "bearable", lambda stiffness, *_: stiffness)
     speeds = release_the_roll(*case)
     print(f"roll at {speeds[-RATE:, 6].max():.0f} rad/s")
     assert speeds[-RATE:, 6].max() > 2
@@ -187,7 +198,7 @@ def test_the_first_swing_does_not_grow_with_the_twist_as_the_stiffness_would():
     assert peaks[1] < 1.7 * peaks[0]
 
 
-def test_without_the_mode_clip_the_roll_spins_up():
+def test_without_the_mode_clip_the_roll_spins_up(no_oscillation_fault):
     settings = {"latency_ticks": 2, "roll_inertia_scale": 0.5}
     _, speeds = release({"simulation": settings, "controller.max_mode_frequency": 1000}, 0)
     print(f"roll at {speeds[-RATE:, 6].max():.0f} rad/s")

@@ -72,10 +72,7 @@ def test_the_damper_still_acts_when_the_spring_is_at_the_cap():
 
 
 def test_a_spring_over_the_cap_would_drown_out_the_damper(monkeypatch):
-    def uncapped(self, pull, scale):
-        return self.tank.spring_shares(*pull.potentials)
-
-    monkeypatch.setattr(controller.ControlLaw, "_spring_shares", uncapped)
+    monkeypatch.setattr(controller, "_capped_shares", lambda wrenches, paid, *_: paid)
     assert force_on_the_way_back() == pytest.approx(3, abs=0.01)
 
 

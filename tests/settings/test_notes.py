@@ -1,13 +1,13 @@
 """What the notes on unused settings say, and when there is none."""
 
 import json
+import re
 import shutil
 from contextlib import closing
 from pathlib import Path
 
 import gymnasium
 import numpy as np
-import pandas as pd
 import pytest
 from click.testing import CliRunner
 
@@ -143,17 +143,20 @@ def test_a_variant_gets_the_taught_poses_moved_by_its_offset(phantom, monkeypatc
     np.testing.assert_allclose(moved.quaternion_xyzw, taught.quaternion_xyzw, atol=1e-9)
 
 
-def test_a_released_study_resumes_and_runs_its_misplaced_variant_anew(tmp_path, monkeypatch):
+@pytest.mark.parametrize("is_finished", [True, False])
+def test_a_released_study_with_an_ignored_offset_begins_again(is_finished, tmp_path, monkeypatch):
     monkeypatch.setattr("vftwin.report.rehearsal.render_rehearsal", lambda *_: "the page")
-    monkeypatch.setattr("vftwin.study.folder.VERSION", "0.2.0")  # That of the sample.
     sample = Path(__file__).parents[1] / "formats/study_misplaced"
     folder = shutil.copytree(sample, tmp_path / "study")
+    if not is_finished:
+        (folder / "trials/P01-03.json").unlink()
     arguments = {"overrides": SHORT, "conditions": {"misplaced": {"fixture.offset_mm": [0, 2, 0]}}}
     with pytest.warns(InputWarning, match="moved to") as said:
-        trials = vftwin.run_study(1, ["skin"], 1, out=folder, **arguments).trials
-    assert "ignored their fixture.offset_mm" in str(said[1].message)
-    before = pd.read_csv(folder / "earlier-study/trials.csv")["cut_offset_mm"]
-    assert trials["cut_offset_mm"][[0, 2]].tolist() == pytest.approx(before[[0, 2]].tolist())
+        vftwin.run_study(1, ["skin"], 1, out=folder, **arguments)
+    assert "run by an earlier vftwin" in str(said[1].message)
+    assert (folder / "earlier-study/trials.csv").read_bytes() == (
+        sample / "trials.csv"
+    ).read_bytes()
     usual, misplaced = (
         json.loads((folder / f"trials/P01-0{position}.json").read_text())["summary"]
         for position in (1, 2)
@@ -164,13 +167,6 @@ def test_a_released_study_resumes_and_runs_its_misplaced_variant_anew(tmp_path, 
     with collected() as notes:
         vftwin.run_study(1, ["skin"], 1, out=folder, **arguments)
     assert notes == []
-
-    monkeypatch.setattr("vftwin.study.folder.VERSION", "9.0")
-    folder = shutil.copytree(sample, tmp_path / "too old to run")
-    with pytest.warns(InputWarning, match="ignored their fixture.offset_mm|moved to") as said:
-        trials = vftwin.run_study(1, ["skin"], 1, out=folder, **arguments).trials
-    assert "run the study in another folder" in str(said[0].message)
-    assert trials["cut_offset_mm"].tolist() == pytest.approx(before.tolist())
 
 
 @pytest.mark.parametrize(
@@ -206,3 +202,27 @@ def test_a_trait_in_a_file_is_named_since_each_participant_has_their_own(notes_b
     own = {"operator": {"tremor_mm": 0.2, "drift_mm": 0.1}}
     (said,) = notes_before_a_study([own], overrides={"operator.drift_mm": 0.3})
     assert said.startswith("operator.tremor_mm: not used by vftwin here, since each participant")
+
+
+def test_a_controller_of_ones_own_names_its_unused_settings():
+    with pytest.warns(InputWarning, match="controller.precision_range: not used"):
+        vftwin.Controller(None, variable_stiffness=False, precision_range=(0, 10))
+
+
+def test_the_emulator_names_what_only_the_controller_uses():
+    """It says so before it looks for ROS, which a wrong replay keeps it from starting."""
+    words = "emulate skin --set controller.stiffness=5 --set operator.hand_mass=1 --replay absent"
+    result = CliRunner().invoke(main, words.split())
+    assert result.exit_code == 2
+    assert re.findall(r"Note: (.*): not used", result.output) == ["controller.stiffness"]
+
+
+def test_a_guide_counts_as_a_fixture_and_its_run_opens(tmp_path):
+    class Point(vftwin.Guide):
+        def attractor(self, tool_pose):
+            return vftwin.Attractor(tool_pose, np.eye(6))
+
+    path = vftwin.run(overrides={"time_limit": 0.01}).fixtures[0]
+    vftwin.run(fixture=[path, Point()], overrides={"time_limit": 0.01}, out=tmp_path)
+    trial = vftwin.Trial.load(tmp_path)
+    assert (trial.summary["fixture_count"], len(trial.fixtures)) == (2, 1)

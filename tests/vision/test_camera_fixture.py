@@ -89,7 +89,7 @@ def test_it_tracks_a_pulled_sheet_and_fades_when_the_line_is_lost(monkeypatch):
 def moved_aside(glide):
     """The path is refitted further and further to one side, while a light hand holds still."""
     rig = Rig({"operator.hand_stiffness": 100})
-    guide = MovingGuide(rig.line(), 4.0, is_leg=False)
+    guide = MovingGuide(rig.line(), rig.loop.scenario.controller, is_leg=False)
     rig.switch_on(guide)
     for refit in range(8):
         guide.move_to(rig.line(y=0.9 * (refit + 1)), glide)

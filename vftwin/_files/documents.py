@@ -152,6 +152,7 @@ def _json_cause(error: json.JSONDecodeError) -> str:
         return "the file ends too early"
     if rest.startswith(("//", "/*", "#")):
         return "it allows no comments"
-    if rest[0] in "]}" and error.doc[: error.pos].rstrip().endswith(","):
+    is_at_the_bracket = rest[0] in "]}" and error.doc[: error.pos].rstrip().endswith(",")
+    if is_at_the_bracket or "trailing comma" in error.msg:  # From Python 3.13, it is at the comma.
         return "it allows no comma after the last item"
     return error.msg

@@ -68,10 +68,14 @@ def command(
     from vftwin_hw.ros import domain, require_ros
 
     from vftwin.operators.replay_file import read_replay
+    from vftwin.scenario.features import Has
     from vftwin.scenario.loading import load_scenario, parse_overrides
+    from vftwin.scenario.usage import note_unused
 
     schedule = parse_schedule(faults)
     scenario = load_scenario(source, parse_overrides(assignments))
+    has = Has.EMULATOR | Has.TWIN | Has.SNIPS | Has.SCRIPTED_TEACHER
+    note_unused(scenario, has if replay else has | Has.SCRIPTED_CUTTER)
     require_ros()
     if not network:
         stay_on_loopback()

@@ -14,7 +14,9 @@ class Attractor(NamedTuple):
         precision: The 6×6 inverse covariance of that pose: translation, then rotation about the
             tool's axes. It may be singular: a direction of no precision gets no stiffness.
         free_direction: A unit vector along which there is neither spring nor damping. A shorter
-            one frees that direction in part.
+            one frees that direction in part. If the pose turns as it slides, append its turn
+            per metre that the tool moves that way, as a rotation vector in the PSM's axes.
+            Position and orientation then are one spring, which needs no energy from the tank.
         distance: The Mahalanobis distance that fades the fixture out. By default that of the
             position under the precision's first block; 0 never fades.
     """

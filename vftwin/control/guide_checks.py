@@ -5,18 +5,39 @@ import math
 import numpy as np
 
 from vftwin._errors import HardwareFault
+from vftwin._poses import displaced
 from vftwin._types import Array
+from vftwin.control.anchor import FREE, MOTION, Anchor, in_tool_axes
 from vftwin.control.guide import Attractor, Guide
 
 _TOLERANCE = 1e-6
 
 
-def checked_attractor(guide: Guide, tool: Array) -> tuple[Array, Array, Array, float]:
-    """The fields of the guide's `Attractor`, complete, and shared with nobody.
+def checked_anchor(guide: Guide, tool: Array, turns: bool) -> Anchor:
+    """The guide's `Attractor`, complete, and shared with nobody.
+
+    Args:
+        guide: It is asked once.
+        tool: The tool's pose.
+        turns: Whether to heed the turn in its `free_direction`.
 
     Raises:
         HardwareFault: The guide failed, which is kept as the cause, or answered nonsense.
     """
+    attractor, precision, free, distance = _checked_answer(guide, tool)
+    offset = attractor[:3] - tool[:3]
+    if distance is None:
+        distance = math.sqrt(max(float(offset @ precision[:3, :3] @ offset), 0.0))
+    twist, slide = np.zeros(6), np.zeros((3, 6))
+    slide[:, :3] = twist[:3] = free[:3]
+    if turns and len(free) == 6:
+        twist[3:] = free[3:]
+        slide[[MOTION, FREE], 3:] = in_tool_axes(tool, tuple(free[3:].tolist()))
+    pose = displaced(attractor, -twist * (free[:3] @ offset))
+    return Anchor(attractor, pose, precision, slide, 0.0, distance)
+
+
+def _checked_answer(guide: Guide, tool: Array) -> tuple[Array, Array, Array, float | None]:
     owner = f"invalid attractor: {type(guide).__name__}.attractor()"
     try:
         answer = guide.attractor(tool.copy())
@@ -34,9 +55,6 @@ def checked_attractor(guide: Guide, tool: Array) -> tuple[Array, Array, Array, f
         ) from None
     if problem := _problem(pose, precision, free, distance):
         raise HardwareFault(f"{owner}: {problem}")
-    if distance is None:
-        offset = pose[:3] - tool[:3]
-        distance = math.sqrt(max(float(offset @ precision[:3, :3] @ offset), 0.0))
     return pose, precision, free, distance
 
 
@@ -54,8 +72,13 @@ def _problem(pose: Array, precision: Array, free: Array, distance: float | None)
         return "precision must be symmetric"
     if np.linalg.eigvalsh(scaled)[0] < -_TOLERANCE:
         return "precision must have no negative eigenvalue"
-    if free.shape != (3,) or not math.hypot(*free) < 1 + _TOLERANCE:
-        return "free_direction must be 3 numbers, no longer than 1, without NaN"
+    if free.shape not in ((3,), (6,)) or not (
+        np.isfinite(free).all() and math.hypot(*free[:3]) < 1 + _TOLERANCE
+    ):
+        return (
+            "free_direction must be 3 numbers, no longer than 1, and may have 3 more for the "
+            "turn, without NaN"
+        )
     if distance is not None and not 0 <= distance < math.inf:
         return "distance must be finite and not negative"
     return None

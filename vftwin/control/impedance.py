@@ -4,10 +4,8 @@ import math
 
 import numpy as np
 
-from vftwin._jit import inlined, kernel
-from vftwin._poses import displacement
+from vftwin._jit import kernel
 from vftwin._types import Array
-from vftwin._vectors import angular, conjugate, dot, linear, orientation, rotate
 from vftwin.control.matrices import (
     cholesky,
     clipped_power,
@@ -29,7 +27,7 @@ class StiffnessLaw:
         if not settings.variable_stiffness:
             ranges = [_ANY_PRECISION, _ANY_PRECISION]
         low, high = np.repeat(ranges, 3, axis=0).T
-        self.nominal = (*settings.stiffness, *settings.rotational_stiffness)
+        self.nominal = np.array([*settings.stiffness, *settings.rotational_stiffness])
         self._axes = np.array([low, 1 / np.sqrt(high - low), np.sqrt(self.nominal)])
 
     def __call__(self, precision: Array, share: float = 1.0) -> Array:
@@ -61,36 +59,12 @@ def cosine_fade(distance: float, start: float, end: float) -> float:
     return (1 + math.cos(math.pi * min((distance - start) / (end - start), 1.0))) / 2
 
 
-@inlined
-def pose_error(tool: Array, target: Array) -> Array:
-    """The `Pose` logarithm of `target` at `tool`."""
-    step = displacement(tool, target)
-    return np.array(linear(step) + rotate(conjugate(orientation(tool)), angular(step)))
-
-
 @kernel
 def mobility_root(to_tool: Array, jacobian: Array, mass_matrix: Array) -> Array:
     """The lower C with C Cᵀ = Λ⁻¹ = T J M⁻¹ Jᵀ Tᵀ. Λ is the MTM's inertia as seen at the tool."""
     joints_to_tool = times_transposed(to_tool, transposed(jacobian))
     weighted = times_transposed(joints_to_tool, inverse_of_lower(cholesky(mass_matrix)))
     return cholesky(times_transposed(weighted, weighted))
-
-
-@kernel
-def freed(stiffness: Array, direction: Array) -> Array:
-    """Π K Π with Π = I − t tᵀ: no force along the translation t, and none from moving along it."""
-    result = np.empty((6, 6))
-    for row in range(6):  # K Π
-        along = dot(linear(direction), stiffness[row])
-        for column in range(6):
-            result[row, column] = stiffness[row, column]
-        for column in range(3):
-            result[row, column] -= along * direction[column]
-    for column in range(6):  # Π of that
-        along = dot(linear(direction), (result[0, column], result[1, column], result[2, column]))
-        for row in range(3):
-            result[row, column] -= along * direction[row]
-    return result
 
 
 @kernel

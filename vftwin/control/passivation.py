@@ -1,5 +1,6 @@
 """A ledger of the energy that the fixture has taken from the hand. It may give no more back."""
 
+import math
 from collections import deque
 
 import numpy as np
@@ -8,56 +9,67 @@ from vftwin._jit import kernel
 from vftwin._poses import displacement
 from vftwin._types import Array
 from vftwin._vectors import dot
-from vftwin.control.state import PERIOD
+from vftwin.control.link import LONGEST_DELAY, USUAL_DELAY
+from vftwin.control.settings import ControllerSettings
+from vftwin.control.state import PERIOD, RATE
 
-# The promise is a net work of at most 2 mJ. The rest covers what one tick cannot foresee.
-_RESERVE = 1.5e-3
 _OVERDRAFT = 0.25e-3
 _MOST_SAVINGS = 10e-3
-_KEPT_FOR_FORCE = 0.5e-3
+_NO_WORK = 1e-6  # In one tick.
 _LOOK_AHEAD = 3 * PERIOD
-_LONGEST_DELAY = 3  # Ticks from a command to the motors: two of latency, and one of jitter.
+
+
+def work_bound_mj(settings: ControllerSettings) -> float:
+    """The most net work on the hand: the reserve, and what one tick cannot foresee."""
+    return settings.energy_reserve_mj + 0.5
 
 
 class EnergyTank:
     """Kept at the MTM, from the wrench that was held and the motion that was measured.
 
     A spring that acts late gives energy that this sum does not show, enough to keep a free arm
-    swinging. So a second sum takes every wrench as late, and the spring must be paid from both.
-    That one is only a guess: it starts full, and raises no fault.
+    swinging. So a second sum takes every wrench as late by the link's delay, and the spring must be
+    paid from both. The usual delay is only a guess: that sum starts full, and raises no fault.
     """
 
-    def __init__(self) -> None:
-        self.energy = _RESERVE
-        self._energy_if_late = _MOST_SAVINGS
-        self._under_way = deque([np.zeros(6)] * _LONGEST_DELAY)
+    def __init__(self, reserve: float) -> None:
+        self.energy = reserve
+        self._energy_if_late = self._most_savings = max(_MOST_SAVINGS, reserve)
+        ticks = round(LONGEST_DELAY * RATE) + 1
+        self._sent = deque([np.zeros(6)] * ticks, maxlen=ticks)  # The newest comes first.
         self._last_pose: Array | None = None
+        self._still_ticks = 0
 
     @property
     def overdrawn(self) -> bool:
         return self.energy < -_OVERDRAFT
 
-    def book(self, held_wrench: Array, pose: Array) -> None:
+    def book(self, held_wrench: Array, pose: Array, delay: float) -> None:
         """E ← E − wᵀΔx, for the tick that has just ended."""
-        self._under_way.append(held_wrench)
-        late_wrench = self._under_way.popleft()
+        self._sent.appendleft(held_wrench)
+        late_wrench = self._sent[math.ceil(round(min(delay, LONGEST_DELAY) * RATE, 6))]
         if self._last_pose is not None:
             work, late_work = _works(held_wrench, late_wrench, self._last_pose, pose)
             self.energy -= work
             self._energy_if_late -= late_work
+            self._still_ticks = self._still_ticks + 1 if abs(late_work) < _NO_WORK else 0
+        if self._still_ticks > RATE / 2:  # The swing is over, and its debt would bar all guidance.
+            self._energy_if_late = max(self._energy_if_late, 0.0)
+        if delay > USUAL_DELAY:  # This is no guess, so it too has only the reserve.
+            self._energy_if_late = min(self._energy_if_late, self.energy)
         self._last_pose = pose
 
     def spring_shares(self, linear: float, angular: float) -> tuple[float, float]:
-        """How much of the force and of the torque is paid for, given their springs' energies.
+        """How much of the position's and of the rotation's spring is paid for, by their energies.
 
-        Each is min(1, E/V), and the force is served first. Along a bend the attractor turns, so
-        a lagging wrist draws energy all the time, and would leave none for the position.
+        Each is min(1, E/V), and the position is served first: a wrist that is far off when the
+        fixture is entered would otherwise leave nothing for it.
         """
         # Without a cap, a long calm run would save up for a violent moment.
-        most = linear + angular + _MOST_SAVINGS
+        most = linear + angular + self._most_savings
         self.energy, self._energy_if_late = min(self.energy, most), min(self._energy_if_late, most)
         budget = min(self.energy, self._energy_if_late)
-        return _share(budget, linear), _share(budget - linear - _KEPT_FOR_FORCE, angular)
+        return _share(budget, linear), _share(budget - linear, angular)
 
     def affordable_share(self, wrench: Array, twist: Array) -> float:
         """How much of the final wrench the next ticks can pay for."""

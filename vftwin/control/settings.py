@@ -1,6 +1,6 @@
 """The controller's settings. Stiffness is stated at the PSM, limits at the MTM."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -28,6 +28,11 @@ class ControllerSettings(Settings):
         description="Full stiffness about the tool's axes, N m/rad. It is capped at "
         "0.8, 0.8 and 0.05.",
     )
+    attractor: Literal["pose", "position"] = Field(
+        "pose",
+        description="pose: position and orientation are one spring, so a lagging wrist holds the "
+        "hand back. position: free along the path whatever the wrist does.",
+    )
     variable_stiffness: bool = Field(True, description="If false, full stiffness everywhere.")
     precision_range: tuple[NonNegative, Positive] = Field(
         (0.0, FULL_STIFFNESS_PRECISION_POS),
@@ -45,6 +50,14 @@ class ControllerSettings(Settings):
     )
     max_mode_frequency: Positive = Field(
         25.0, description="Faster modes of an MTM that is let go are softened to this, rad/s."
+    )
+    energy_reserve_mj: Annotated[NonNegative, Field(le=1e12)] = Field(
+        1.5, description="What the energy tank starts with. The bound on net work is 0.5 more."
+    )
+    link_delay: Annotated[NonNegative, Field(le=60)] = Field(
+        0.015,
+        description="The delay from pose to motor to design for, s. A backend that knows of a "
+        "longer one raises it. Over 0.015 the fixture is softer, and over 0.1 there is no force.",
     )
     ramp_time: NonNegative = Field(0.5, description="How long switching on or off takes, s.")
     max_force: Positive = Field(3.0, description="Cap on the force in the hand, N.")

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from vftwin.control.link import LONGEST_DELAY
+
 _OUTCOMES = {
     "completed": "The cut was completed.",
     "incomplete": "The cut is incomplete: no one connected cut runs the length of the line.",
@@ -10,7 +12,7 @@ _OUTCOMES = {
     "timeout": "The run reached its time limit.",
     "interrupted": "The run was stopped by the user.",
     "finished": "The run ended without a fault. Nothing measures the cut on a robot.",
-    "fault": "A fault ended the run, with zero force",
+    "fault": "A fault ended the run",
 }
 
 _FIGURES = {
@@ -49,7 +51,9 @@ def verdict(summary: Mapping[str, Any]) -> str:
     if summary["fault"]:
         return f"{outcome}: {summary['fault']}"
     if summary["fixture"] and not summary["max_force_n"]:
-        return f"{outcome} The fixture never acted: the tool stayed outside its tube."
+        is_too_slow = summary.get("link_delay_ms", 0) > LONGEST_DELAY * 1e3
+        cause = "the link was too slow" if is_too_slow else "the tool stayed outside its tube"
+        return f"{outcome} The fixture never acted: {cause}."
     return outcome
 
 

@@ -10,6 +10,7 @@ from scipy.spatial.distance import cdist
 
 from vftwin._polylines import arc_lengths, resampled
 from vftwin._types import Array
+from vftwin.control.passivation import work_bound_mj
 from vftwin.report.figure import Figure
 from vftwin.report.run_labels import condition
 from vftwin.runtime.result import Trial
@@ -102,7 +103,8 @@ def force_figure(trial: Trial) -> Figure:
     timeline.set(ylabel="the fixture's force (N)", title="Over time")
     done = net_work(trace)[rows] * 1e3
     work.plot(time[: len(done)], done, color=blue)
-    work.axhline(2, color="gray", linestyle="--", label="limit, 2 mJ")
+    bound = work_bound_mj(trial.scenario.controller)
+    work.axhline(bound, color="gray", linestyle="--", label=f"bound, {bound:g} mJ")
     work.set(ylabel="net work on the hand (mJ)")
     work.legend()
     twist = np.linalg.norm(select(trace, "right_mtm_", WRENCH[3:])[rows], axis=1)

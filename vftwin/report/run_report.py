@@ -6,6 +6,7 @@ from pathlib import Path
 from vftwin._files.writing import write_text
 from vftwin.report.fixture_plot import fixture_figure
 from vftwin.report.page import render_page
+from vftwin.report.protection_plot import protection_figure
 from vftwin.report.run_labels import condition, figure_rows, verdict
 from vftwin.report.run_pictures import arms_figure, camera_figure
 from vftwin.report.run_plots import cut_figure, force_figure
@@ -33,5 +34,6 @@ def save_report(trials: Sequence[Trial], path: Path) -> None:
         camera=camera_figure(last) if last.summary.get("fixture_source") == "camera" else None,
         fixtures=[fixture_figure(fixture) for fixture in last.fixtures],
         force=force_figure(last) if ran and last.fixtures else None,
+        protections=protection_figure(last),
     )
     write_text(path, page)

@@ -71,8 +71,8 @@ class CameraFixture:
         self._marks = [self._marks_of(leg, line) for leg in self._legs(line)]
         self._first = line.points
         self.fixtures = self._fitted()
-        release = scenario.controller.fade_range[1]
-        self.guides = [MovingGuide(each, release, len(self.fixtures) > 1) for each in self.fixtures]
+        are_legs = len(self.fixtures) > 1
+        self.guides = [MovingGuide(each, scenario.controller, are_legs) for each in self.fixtures]
         self._next_picture = 0.0
         self._in_transit: deque[tuple[float, list[Fixture], bool]] = deque()
 

@@ -21,6 +21,13 @@ class CheckedBackend:
         self._backend, self._sides, self._name = backend, sides, type(backend).__name__
         self._start: float | None = None
 
+    @property
+    def link_delay(self) -> float:
+        delay = checked_number(self._backend.link_delay, self._name, "link_delay")
+        if not 0 <= delay < math.inf:
+            raise InputError(f"{self._name}.link_delay: expected seconds, found {delay}")
+        return delay
+
     def reset(self, seed: int) -> None:
         backend, self._start = self._backend, None
         backend.reset(seed)

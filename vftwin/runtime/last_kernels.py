@@ -19,9 +19,9 @@ def _tick_a_controller(scenario: Scenario) -> None:
     no_turn = np.array([0.0, 0.0, 0.0, 1.0])
     pose = np.array([0.0, 0.0, 0.0, *no_turn])
     line = Fixture([[-0.01, 0, 0], [0.01, 0, 0]], [no_turn] * 2, [1e-6 * np.eye(6)] * 2)
-    arm = ArmState(pose, np.zeros(6), np.eye(6, 7), np.eye(7), np.ones(7), pose, pose, 0, 1.0, True)
+    arm = ArmState(pose, np.ones(6), np.eye(6, 7), np.eye(7), np.ones(7), pose, pose, 0, 1.0, True)
     controller = ControlLaw(scenario.controller, no_turn, np.array([0.0, 0.0, 1.0]))
-    controller.set_guides([PathGuide(line, scenario.controller.fade_range[1])])
+    controller.set_guides([PathGuide(line, scenario.controller)])
     for _ in range(2):
         controller.step({"right": arm})
 

@@ -14,12 +14,13 @@ from vftwin._types import Array
 from vftwin._vectors import rotate
 from vftwin.backend import Backend, Hand
 from vftwin.control.controller import ControlLaw
+from vftwin.control.link import delay_warning
 from vftwin.runtime import precompile
 from vftwin.runtime.backends import BackendArgument, backend_factory
 from vftwin.runtime.checked import CheckedBackend
 from vftwin.runtime.fixture_choice import FixtureArgument, FixtureChoice
 from vftwin.runtime.protocols import LoopObserver, Simulation
-from vftwin.runtime.trace import POSE, Trace, arm_columns
+from vftwin.runtime.trace import POSE, STIFFNESSES, Trace, arm_columns, loss_columns
 from vftwin.runtime.warm_up import warm_up
 from vftwin.scenario.schema import Scenario
 from vftwin.task.phantom import Phantom
@@ -31,6 +32,7 @@ _CONTROLLER_COLUMNS = (
     "right_rotational_stiffness_rendered",
     "right_ledger",
 )
+_PROTECTION_COLUMNS = (*(name for kind in STIFFNESSES for name in loss_columns(kind)), "link_delay")
 
 
 class ControlLoop:
@@ -107,7 +109,7 @@ class ControlLoop:
         self._device.reset(seed)
         self.choice.check(self.backend)
         self.choice.look(self.backend)
-        self.fault = None
+        self.fault, self._has_said_why = None, False
         self.wrenches = self._no_wrenches()
         self.trace = Trace(self._columns())
         if self.twin is None:
@@ -133,11 +135,13 @@ class ControlLoop:
             self.release()
             return
         try:
-            self.wrenches = self.controller.step(self.state.arms)
+            self.wrenches = self.controller.step(self.state.arms, self._device.link_delay)
             row = self._record()
             if self.controller.fault is not None:
                 raise self.controller.fault
             self._device.send(self.wrenches, hands)
+            if self.controller.link.is_too_slow and self.backend.has_person:
+                self._say_why_there_is_no_force()
             for observer in self.observers:
                 observer.observe_tick(dict(zip(self.trace.columns, row, strict=True)))
             self.state = self._device.read()
@@ -155,7 +159,7 @@ class ControlLoop:
             raise
 
     def release(self) -> None:
-        """Zero force, now. Call it whenever the ticks stop; if they go on, it ramps in anew."""
+        """Command zero, now. Call it whenever the ticks stop; if they go on, it ramps in anew."""
         self.wrenches = self._no_wrenches()
         self.controller.restart()
         with suppress(Exception if self.fault else HardwareFault):  # It must not hide the cause.
@@ -172,6 +176,12 @@ class ControlLoop:
             self.observers.append(self.choice.camera)
         for observer in self.observers:
             observer.observe_fixtures(self.choice.fixtures)
+
+    def _say_why_there_is_no_force(self) -> None:
+        """At once, since a person should not wait for the summary to learn it."""
+        if self.choice.guides and not self._has_said_why:
+            self._has_said_why = True
+            logging.getLogger("vftwin").warning("%s", delay_warning(self.controller.link.delay))
 
     def _no_wrenches(self) -> dict[str, Array]:
         return {side: np.zeros(6) for side in self.scenario.sides}
@@ -191,7 +201,7 @@ class ControlLoop:
         columns += _CONTROLLER_COLUMNS
         if self.twin is not None:
             columns += self.twin.trace_values()
-        return [*columns, *(f"right_attractor_{name}" for name in POSE)]
+        return [*columns, *(f"right_attractor_{name}" for name in POSE), *_PROTECTION_COLUMNS]
 
     def _record(self) -> list[float]:
         row = [self.state.time]
@@ -211,5 +221,6 @@ class ControlLoop:
             row += self.twin.trace_values().values()
         tool = self.state.arms["right"].psm_pose
         row += (tool if readout.attractor is None else readout.attractor).tolist()
+        row += (*readout.losses, self._device.link_delay)
         self.trace.append(row)
         return row

@@ -13,11 +13,14 @@ from vftwin._types import Array
 from vftwin.backend import ArmState, State
 from vftwin.control.arm_checks import checked_arm
 from vftwin.control.controller import ControlLaw
+from vftwin.control.link import delay_warning
 from vftwin.fixtures._via_points import LIKELY_MILLIMETRES
 from vftwin.runtime.fixture_choice import FixtureArgument, FixtureChoice
 from vftwin.runtime.warm_up import warm_up
+from vftwin.scenario.features import Has
 from vftwin.scenario.loading import load_scenario
 from vftwin.scenario.schema import Scenario
+from vftwin.scenario.usage import note_unused
 
 
 class Controller:
@@ -31,7 +34,8 @@ class Controller:
         base_rotation: From the MTM's display axes to the frame of the PSM's poses, `xyzw`.
         tissue_normal: In that frame. With two arms, the left hand is led away from this axis.
         settings: Any key of a scenario's `controller` section, such as `stiffness=500` or
-            `max_force=2`.
+            `max_force=2`. If your loop takes over 15 ms from a pose to the motors, give that as
+            `link_delay`, in s.
     """
 
     def __init__(
@@ -49,6 +53,10 @@ class Controller:
             _unit(tissue_normal, 3, "tissue_normal"),
         )
         self._law, self._has_stepped = self._new_law(), False
+        # Any fixture, and the second arm, may come later.
+        note_unused(self._scenario, Has.PATH | Has.ORIENTATION | Has.TWO_ARMS)
+        if warning := delay_warning(self._law.link.delay):
+            note(f"link_delay: {warning}")
         self.set_fixture(fixture)
         warm_up(self._new_law, [], {"right": None, "left": None})
 
@@ -80,7 +88,7 @@ class Controller:
 
         Returns:
             Force (N) and torque (N m) on the MTM, in display axes; for several arms, a dict of
-            those. After a `fault`, such as stale or invalid data, it is zero.
+            those. After a `fault`, such as stale data or an oscillation, it is zero.
         """
         if isinstance(state, ArmState):
             return self.step({"right": state})["right"]

@@ -6,15 +6,28 @@ from typing import Any
 import numpy as np
 
 from vftwin._polylines import distances_to
-from vftwin.control.grip import BEARABLE, BEARABLE_ROTATIONAL
+from vftwin.control.caps import BEARABLE, BEARABLE_ROTATIONAL
+from vftwin.control.controller import PROTECTIONS
+from vftwin.control.link import LONGEST_DELAY, delay_warning
+from vftwin.control.passivation import work_bound_mj
 from vftwin.control.state import RATE
 from vftwin.runtime.loop import ControlLoop
+from vftwin.runtime.trace import STIFFNESSES, loss_columns
 from vftwin.scenario.loading import load_scenario
 from vftwin.task.layout import own_via_points
 
 # Less than this share of the stiffness, for this many seconds and this share of the guided time.
 _SOFT, _LONG, _LARGE_SHARE = 0.75, 1.0, 0.3
 _FAR = 0.008  # m. The pull of a tube of the default width ends here.
+_CAUSES = {
+    "cap": f"The controller caps the stiffness at {BEARABLE:g} N/m in the hand and "
+    f"{BEARABLE_ROTATIONAL} N m/rad, and lower in a tight bend or past 15° of roll.",
+    "link": "The link's delay allowed no more.",
+    "grip": "The MTM moved so fast that it seemed to have been let go.",
+    "tank": "The energy tank was low: entering a fixture away from its pose drains it, and only "
+    "damped motion refills it. controller.energy_reserve_mj lets it start with more.",
+    "limits": "The force or the torque was at its cap, or at what the motors can give.",
+}
 
 
 def run_warnings(loop: ControlLoop, summary: Mapping[str, Any]) -> list[str]:
@@ -32,9 +45,27 @@ def _dropouts(loop: ControlLoop, summary: Mapping[str, Any]) -> str | None:
     return None
 
 
+def _slow_link(loop: ControlLoop, summary: Mapping[str, Any]) -> str | None:
+    delay = summary["link_delay_ms"] / 1e3
+    has_softened = any(loop.trace[f"right_{kind}_lost_to_link"].any() for kind in STIFFNESSES)
+    if summary["fixture"] and (has_softened or loop.scenario.grasp or delay > LONGEST_DELAY):
+        return delay_warning(delay)
+    return None
+
+
+def _gave_energy(loop: ControlLoop, summary: Mapping[str, Any]) -> str | None:
+    bound = work_bound_mj(loop.scenario.controller)
+    if (work := summary["max_net_work_mj"]) > bound:
+        return (
+            f"The fixture did {work:.3g} mJ of net work on the hand, past its bound of {bound:g} "
+            "mJ. Forces that are still under way to the motors cannot be called back."
+        )
+    return None
+
+
 def _softened(loop: ControlLoop, summary: Mapping[str, Any]) -> str | None:
-    sentences = []
-    for kind, unit in (("stiffness", "N/m"), ("rotational_stiffness", "N m/rad")):
+    sentences, causes = [], []
+    for kind, unit in STIFFNESSES.items():
         requested, rendered = (loop.trace[f"right_{kind}_{x}"] for x in ("requested", "rendered"))
         soft = rendered < _SOFT * requested
         if soft.sum() > max(_LONG * RATE, _LARGE_SHARE * np.count_nonzero(requested)):
@@ -43,14 +74,9 @@ def _softened(loop: ControlLoop, summary: Mapping[str, Any]) -> str | None:
                 f"{rendered[soft].mean():.3g} {unit} on average, where "
                 f"{requested[soft].mean():.3g} was requested."
             )
-    cause = (
-        f"The controller caps the stiffness at {BEARABLE:g} N/m in the hand and "
-        f"{BEARABLE_ROTATIONAL} N m/rad. It softens a spring further to stay passive and within "
-        "its caps on force, and while the wrist seems free. Most often the energy tank "
-        "(right_ledger in the trace) was low: entering the fixture or straying from it drains the "
-        "tank, and only damped motion refills it."
-    )
-    return " ".join([*sentences, cause]) if sentences else None
+            losses = loop.trace.select("", loss_columns(kind))[soft].sum(axis=0)
+            causes.append(_CAUSES[PROTECTIONS[losses.argmax()]])
+    return " ".join([*sentences, *dict.fromkeys(causes)]) or None
 
 
 def _misplaced(loop: ControlLoop, summary: Mapping[str, Any]) -> str | None:
@@ -68,4 +94,4 @@ def _misplaced(loop: ControlLoop, summary: Mapping[str, Any]) -> str | None:
     return None
 
 
-_CHECKS = (_dropouts, _softened, _misplaced)
+_CHECKS = (_dropouts, _slow_link, _gave_energy, _softened, _misplaced)

@@ -8,13 +8,14 @@ from scipy.spatial.transform import Rotation
 
 from vftwin._poses import compose
 from vftwin._types import Array
+from vftwin.control.state import RATE
 from vftwin.robots.frames import psm_base_in_camera
 from vftwin.robots.table import jaws
 from vftwin.runtime import trace as trace_format
 from vftwin.runtime.loop import ControlLoop
 from vftwin.runtime.protocols import Simulation
 from vftwin.runtime.run_warnings import run_warnings
-from vftwin.runtime.trace import POSE, WRENCH, Trace, select
+from vftwin.runtime.trace import POSE, STIFFNESSES, WRENCH, Trace, select
 from vftwin.scenario.schema import Scenario
 from vftwin.task.tissue import FIGURES
 
@@ -45,7 +46,8 @@ def summarise(loop: ControlLoop, ending: str, seed: int, wall_time: float) -> di
         "seed": seed,
         "frame": loop.backend.frame,
         "fixture": bool(loop.choice.guides),
-        "fixture_count": len(loop.choice.fixtures),
+        "fixture_count": len(loop.choice.guides),
+        "fitted_fixture_count": len(loop.choice.fixtures),
         "fixture_source": "camera" if loop.choice.camera else None,
         "outcome": _outcome(ending, twin, figures["completed"]),
         "fault": None if loop.fault is None else str(loop.fault),
@@ -53,6 +55,9 @@ def summarise(loop: ControlLoop, ending: str, seed: int, wall_time: float) -> di
         **_while_cutting(trace, twin.cutting_interval() if twin else None, loop.scenario),
         "max_force_n": np.linalg.norm(np.vstack(forces), axis=1).max(initial=0.0),
         "max_net_work_mj": net_work(trace).max(initial=0.0) * 1e3,
+        "link_delay_ms": round(
+            trace["link_delay"].max(initial=loop.controller.link.delay) * 1e3, 6
+        ),
         "sim_time_s": trace["t"].max(initial=0.0),
         "wall_time_s": wall_time,
         "backend_statistics": loop.backend.statistics(),
@@ -62,7 +67,10 @@ def summarise(loop: ControlLoop, ending: str, seed: int, wall_time: float) -> di
 
 
 def net_work(trace: "Trace | pd.DataFrame") -> Array:
-    """The work, in J, that the fixture has done on the right hand by the end of each tick."""
+    """The work, in J, that each tick's wrench and all before it have done on the right hand.
+
+    A wrench acts on the motion that comes `link_delay` later. Older traces have no such column.
+    """
     poses, wrenches = select(trace, "right_mtm_", POSE), select(trace, "right_mtm_", WRENCH)
     valid = np.isfinite(poses).all(axis=1) & poses[:, 3:].any(axis=1)  # A fault's row may not be.
     poses, wrenches = poses[valid], wrenches[valid]
@@ -70,6 +78,11 @@ def net_work(trace: "Trace | pd.DataFrame") -> Array:
         return np.zeros(0)
     turns = Rotation.from_quat(poses[1:, 3:]) * Rotation.from_quat(poses[:-1, 3:]).inv()
     steps = np.hstack([np.diff(poses[:, :3], axis=0), turns.as_rotvec()])
+    if "link_delay" in trace.columns and (delay := np.asarray(trace["link_delay"])[valid]).any():
+        ticks = np.arange(len(poses))
+        arrivals = np.maximum.accumulate(ticks + delay * RATE)
+        way = np.vstack([np.zeros(6), steps]).cumsum(axis=0)
+        steps = np.diff([np.interp(arrivals, ticks, axis) for axis in way.T]).T
     return np.cumsum(np.sum(wrenches[:-1] * steps, axis=1))
 
 
@@ -90,7 +103,7 @@ def _while_cutting(
     if not cutting.any():
         return figures
     figures["hand_force_n"] = trace["right_hand_force"][cutting].mean()
-    for kind in ("stiffness", "rotational_stiffness"):
+    for kind in STIFFNESSES:
         if requested := trace[f"right_{kind}_requested"][cutting].sum():
             rendered = trace[f"right_{kind}_rendered"][cutting].sum()
             figures[f"rendered_{kind}_share"] = rendered / requested

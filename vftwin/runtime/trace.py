@@ -8,6 +8,7 @@ import numpy as np
 
 from vftwin._files.writing import replacing
 from vftwin._types import Array, PathLike
+from vftwin.control.controller import PROTECTIONS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,12 +16,18 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 POSE = ("x", "y", "z", "qx", "qy", "qz", "qw")
 WRENCH = ("fx", "fy", "fz", "tx", "ty", "tz")
+STIFFNESSES = {"stiffness": "N/m", "rotational_stiffness": "N m/rad"}
 _BLOCK_ROWS = 2000
 
 
 def arm_columns(side: str) -> list[str]:
     names = [*(f"mtm_{n}" for n in POSE + WRENCH), *(f"psm_{n}" for n in POSE), "following", "jaw"]
     return [f"{side}_{name}" for name in names]
+
+
+def loss_columns(kind: str) -> list[str]:
+    """What each protection took of one of the `STIFFNESSES`."""
+    return [f"right_{kind}_lost_to_{protection}" for protection in PROTECTIONS]
 
 
 def select(trace: "Trace | pd.DataFrame", prefix: str, names: Sequence[str]) -> Array:

@@ -44,7 +44,6 @@ def run_trial(
         wall_time = time.perf_counter() - started
         loop.release()
     summary = summarise(loop, ending, seed, wall_time)
-    summary["fitted_fixture_count"] = len(loop.choice.fixtures)
     cut = pd.DataFrame(loop.twin.cut_table()).astype({"snip": int}) if loop.twin else None
     return Trial(summary, loop.trace.to_frame(), cut, loop.scenario, list(loop.choice.fixtures))
 

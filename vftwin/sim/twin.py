@@ -36,6 +36,7 @@ class Twin(Backend):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         self.frame = scenario.frame
+        self.link_delay = scenario.simulation.latency_ticks / RATE + scenario.simulation.jitter
         self.phantom = Phantom(scenario)
         self._steps_per_tick = scenario.simulation.physics_rate // RATE
         # The arms never touch each other in Bullet, so all stand at its origin, z up.

@@ -14,7 +14,6 @@ import pydantic
 from vftwin._errors import InputError
 from vftwin._files.documents import check_format_version, read_json
 from vftwin._files.folders import OwnFolder
-from vftwin._files.notes import note
 from vftwin._files.outputs import Named
 from vftwin._files.writing import write_json
 from vftwin._types import PathLike
@@ -38,17 +37,19 @@ class StudyFolder:
     def __init__(self, path: PathLike, design: Design, inputs: Named | None = None) -> None:
         self.path, self.design = Path(path), design
         self.results = OwnFolder(path, "study", _unrecorded_results, inputs)
-        manifest, begun_with = self.path / "study.json", VERSION
+        manifest = self.path / "study.json"
         is_begun = os.path.lexists(manifest)
-        if is_begun:
-            begun_with = self._refuse_other_settings(manifest)
-        elif os.path.lexists(self.path / "trials"):
+        goes_on = is_begun and self._take_up(manifest)
+        if not is_begun and os.path.lexists(self.path / "trials"):
             raise self.results.refusal(str(self.path / "trials"))
         self.results.check_free(_RESULTS)
-        if is_begun:
-            self._take_up(can_run=begun_with == VERSION)
+        if not goes_on or any(self.pending()):
+            self.results.withdraw()  # The tables of other trials must not lie beside the new ones.
+        if goes_on:
             return
-        self.results.withdraw()
+        self.design = design
+        why = "its trials were run by an earlier vftwin, and must not be mixed with new ones"
+        self.results.move_aside(["study.json", "trials"], why)
         write_json(
             manifest,
             {
@@ -66,7 +67,6 @@ class StudyFolder:
         content = {
             "format_version": FORMAT_VERSION,
             **trial.keys,
-            "misplaced": trial.is_misplaced,
             "summary": _as_summary(trial, result),
         }
         write_json(self._file(trial), content)
@@ -84,40 +84,25 @@ class StudyFolder:
             raise InputError(f"{path}: this is not the trial that study.json plans here; {again}")
         return content["summary"]
 
-    def _take_up(self, can_run: bool) -> None:
-        outdated = [self._name(each) for each in self.design.trials() if self._lacks_offset(each)]
-        cause = "some trials were run by a vftwin that ignored their fixture.offset_mm"
-        if outdated and not can_run:
-            note(f"{self.path}: {cause}. To see its effect, run the study in another folder.")
-        elif outdated or any(self.pending()):
-            self.results.withdraw()  # The tables of other trials must not lie beside the new ones.
-            self.results.move_aside(outdated, cause)
-
-    def _name(self, trial: PlannedTrial) -> str:
-        return f"trials/{trial.participant}-{trial.position:02d}.json"
-
     def _file(self, trial: PlannedTrial) -> Path:
-        return self.path / self._name(trial)
-
-    def _lacks_offset(self, trial: PlannedTrial) -> bool:
-        """vftwin 0.1 and 0.2 left a taught fixture where it was."""
-        if not (trial.is_misplaced and self._is_recorded(trial)):
-            return False
-        self.summary(trial)  # It names what is wrong with the file.
-        return not read_json(self._file(trial)).get("misplaced")
+        return self.path / "trials" / f"{trial.participant}-{trial.position:02d}.json"
 
     def _is_recorded(self, trial: PlannedTrial) -> bool:
         path = self._file(trial)
         return path.is_file() and path.stat().st_size > 0  # A power cut can leave it empty.
 
-    def _refuse_other_settings(self, manifest: Path) -> str:
-        """Returns the version that began the study."""
+    def _take_up(self, manifest: Path) -> bool:
+        """Whether the study there goes on. One of vftwin 0.1 or 0.2 may have to begin again."""
         design, begun_with = read_manifest(manifest)
-        asked = self.design
+        asked, goes_on = self.design, True
         if begun_with != VERSION:
             # A finished study opens as it was run, whatever the defaults and the people now are.
             self.design = design
-            if any(self.pending()):
+            # These two ignored a taught fixture's offset.
+            is_early = begun_with.startswith(("0.1.", "0.2."))
+            is_wrong = is_early and any(trial.is_misplaced for trial in design.trials())
+            goes_on = not (is_wrong or any(self.pending()))
+            if not (goes_on or is_early):
                 raise InputError(
                     f"{manifest}: it was begun with vftwin {begun_with}, and this is {VERSION}, "
                     f"whose twin may differ. Finish it with that version, or {_WAY_OUT}"
@@ -131,7 +116,7 @@ class StudyFolder:
                 f"{manifest}: this study has other settings: {key} was {old}, and is now {new}. "
                 f"Repeat its settings to resume it, or {_WAY_OUT}"
             )
-        return begun_with
+        return goes_on
 
 
 class StudyInMemory:
