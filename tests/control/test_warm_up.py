@@ -19,7 +19,7 @@ controller = vftwin.Controller(None, link_delay=0.03)
 before, spot = loaded(), fixture_through(*on_the_spot(np.linspace(0, 3, 31)))
 for fixture in (spot, Helix(), [spot, Helix(False)], vftwin.ViaPoints([[0, 0, 0], [0.01, 0, 0]])):
     controller.set_fixture(fixture)
-    drive(controller, *on_the_spot(np.linspace(0, 3, 200)))
+    drive(controller, *on_the_spot(np.linspace(0, 3, 500)))
     controller.step(arm_at((0.03, 0, 0), UPRIGHT, (1, 0, 0, 5, 0, 0)))
 assert controller.fault is None
 assert len(before) > 20
