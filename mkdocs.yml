@@ -7,6 +7,7 @@ validation:
 nav:
   - index.md
   - install.md
+  - upgrading.md
   - tutorial.md
   - Making a fixture: [teaching.md, fixtures.md, vision.md, files.md]
   - Running: [scenarios.md, folders.md, environments.md, hardware.md]

@@ -15,7 +15,7 @@ def loaded():
     kernels = [each for module in modules for each in vars(module).values()]
     return {(k, types) for k in kernels if isinstance(k, Dispatcher) for types in k.overloads}
 
-controller = vftwin.Controller(None, link_delay=0.03)
+controller = vftwin.Controller(None, link_delay=0.03, energy_reserve_mj=1e6)
 before, spot = loaded(), fixture_through(*on_the_spot(np.linspace(0, 3, 31)))
 for fixture in (spot, Helix(), [spot, Helix(False)], vftwin.ViaPoints([[0, 0, 0], [0.01, 0, 0]])):
     controller.set_fixture(fixture)
