@@ -18,8 +18,7 @@ BOUNDS = {
     "controller.max_force_rate": (10, 120, "forces must neither jolt the hand nor lag behind it"),
     "controller.max_torque_rate": (0.5, 4, "torques must neither jolt the hand nor lag behind it"),
     "controller.max_mode_frequency": (0, 30, "with a robot's latency the wrist would spin up"),
-    "controller.energy_reserve_mj": (0, 10, "the fixture could fling the hand with it"),
-    "controller.link_delay": (0.015, 60, "no robot's link is surely faster"),
+    "controller.link_delay": (0.015, 1, "no robot's link is surely faster"),
     "controller.damping_ratio": (0.3, 1, "with a robot's latency the hand would oscillate"),
 }
 

@@ -164,7 +164,7 @@ def test_ctrl_c_inside_compiled_code_is_an_interrupt_in_the_twin_too(monkeypatch
     links, identity = arm_model("mtmr").links, pose([0, 0, 0])
     mtm_terms(links, np.zeros(7), identity)
 
-    def step_until_interrupted(arms):
+    def step_until_interrupted(*_):
         signal.setitimer(signal.ITIMER_REAL, next(delays))
         while True:
             mtm_terms(links, np.zeros(7), identity)

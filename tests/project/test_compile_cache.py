@@ -234,10 +234,10 @@ def test_only_a_first_run_starts_a_helper_and_it_ends_with_the_run(tmp_path):
 def test_the_helper_compiles_the_very_signatures_that_a_run_calls():
     script = """
 import runpy, vftwin
-from vftwin.control import impedance, path_guide, safety, spring
+from vftwin.control import impedance, pull, safety, sliding
 from vftwin.sim import psm
 from vftwin.task import layer, phantom
-kernels = [spring._impedance, impedance.mobility_root, path_guide._sample, safety._inspect]
+kernels = [pull.fill_springs, impedance.mobility_root, sliding.sample, safety._inspect]
 kernels += [psm._joint_torques, layer._drag, phantom._locate]
 runpy.run_module("vftwin.runtime.last_kernels", run_name="__main__")
 before = [list(kernel.signatures) for kernel in kernels]

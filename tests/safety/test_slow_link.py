@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from held_robot import beside_the_tool, held_robot
 from paths import UPRIGHT, arm_at, fixture_through, helix
 from rig import RATE, STIFF_HAND, STIFFEST, Rig, last_motion, let_go, size
 from scipy.ndimage import gaussian_filter1d
@@ -100,6 +101,13 @@ def test_the_controller_in_a_loop_of_ones_own_sees_it_too(axis, speed, hertz):
     assert fault_after(twists, fixture=False) is None
 
 
+def test_a_slow_swing_is_a_fault_only_under_a_strong_force_and_after_a_few_more():
+    speeds = 0.2 * np.sin(2 * np.pi * np.arange(4 * RATE) / RATE)
+    across, along = (np.r_[UPRIGHT.apply(axis), 0, 0, 0] for axis in np.eye(3)[:2])
+    assert 2 < fault_after(np.outer(speeds, across)) < 4
+    assert fault_after(np.outer(speeds, along)) is None
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_five_minutes_at_a_surgeons_pace_are_no_fault(seed):
     """Smooth noise, with the speeds' median and 95th percentile that surgeons were measured at."""
@@ -114,7 +122,7 @@ def test_five_minutes_at_a_surgeons_pace_are_no_fault(seed):
         return velocity
 
     twists = np.hstack([motion(0.014, 0.071), motion(0.18, 1.0)])
-    assert not any(detector.is_swinging(twist, True) for twist in twists)
+    assert not any(detector.is_swinging(twist, np.ones(6)) for twist in twists)
 
 
 def test_up_to_15_ms_nothing_is_softer():
@@ -194,3 +202,25 @@ def test_the_summary_has_the_work_that_reached_the_hand_and_says_if_it_is_too_mu
     assert work_mj > 3
     assert summary["max_net_work_mj"] == pytest.approx(work_mj, rel=0.01)
     assert "past its bound of 2 mJ" in " ".join(summary["warnings"])
+
+
+def test_a_real_robot_of_any_kind_limits_the_reserve():
+    def on_a_robot(reserve_mj):
+        overrides = {"controller.energy_reserve_mj": reserve_mj, "time_limit": 0.1}
+        return run(overrides, backend=held_robot(), fixture=beside_the_tool())
+
+    assert on_a_robot(10).summary["max_force_n"] > 0
+    with pytest.raises(vftwin.InputError, match="on a real robot it must be at most 10, found 11"):
+        on_a_robot(11)
+
+
+def test_a_backends_delay_acts_at_once_and_a_person_is_told_why_the_force_ends(caplog):
+    def slowing_down(robot):
+        robot.link_delay = 0.2 if 150 <= robot.tick < 200 else 0.0
+
+    trial = run({"time_limit": 1.6}, backend=held_robot(slowing_down), fixture=beside_the_tool())
+    force = trial.trace["right_mtm_fy"].to_numpy()
+    assert force[149] == pytest.approx(force[-1]) == pytest.approx(0.4)
+    assert not force[150:200].any()
+    assert np.diff(force).max() < 0.02
+    assert caplog.text.count("Over 100 ms there is no force") == 1

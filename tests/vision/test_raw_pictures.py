@@ -207,6 +207,10 @@ def test_no_output_replaces_an_input(command, tmp_path):
         f"left.png right.png {CAMERAS} -o camera.csv",
     ):
         assert "would overwrite" in command(arguments).output
+    found = detect("left.png", "right.png", cameras=["left.yaml", "right.yaml"], raw=True)
+    for name in ("left.png", "right.yaml"):
+        with pytest.raises(InputError, match="would overwrite"):
+            found.via_points().save(name)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 

@@ -108,7 +108,7 @@ class ControlLaw:
     def _wrenches(self, arms: Mapping[str, ArmState]) -> dict[str, Array]:
         for side, arm in arms.items():
             check_state(side, arm, self._settings)
-            if self._swings[side].is_swinging(arm.mtm_twist, any(self._held[side].tolist())):
+            if self._swings[side].is_swinging(arm.mtm_twist, self._held[side]):
                 raise HardwareFault(
                     f"oscillation: the {side} MTM swings as no hand moves it. The link may be "
                     f"slower than the {self.link.delay * 1e3:g} ms of controller.link_delay"

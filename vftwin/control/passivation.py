@@ -13,6 +13,7 @@ from vftwin.control.link import LONGEST_DELAY, USUAL_DELAY
 from vftwin.control.settings import ControllerSettings
 from vftwin.control.state import PERIOD, RATE
 
+MOST_REAL_RESERVE_MJ = 10.0
 _OVERDRAFT = 0.25e-3
 _MOST_SAVINGS = 10e-3
 _NO_WORK = 1e-6  # In one tick.

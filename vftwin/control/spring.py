@@ -1,8 +1,6 @@
 """One guide as a spring and a damper at the tool."""
 
 from collections import deque
-from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -51,11 +49,7 @@ class GuideSpring:
         self.guide = guide
         self.switched_on = True
         self._settings = settings
-        self._anchor: Callable[[Array], Anchor]
-        if isinstance(guide, PathGuide) and is_ours(guide):
-            self._anchor = guide.anchor
-        else:
-            self._anchor = partial(checked_anchor, guide, turns=settings.attractor == "pose")
+        self._path = guide if isinstance(guide, PathGuide) and is_ours(guide) else None
         self._law = StiffnessLaw(settings)
         self._delay = round(settings.damping_delay * RATE)
         self._tick = 0
@@ -75,7 +69,10 @@ class GuideSpring:
     def pull(self, now: Conditions) -> Pull:
         settings, tool = self._settings, now.tool
         self._tick += 1
-        anchor = self._anchor(tool)
+        if self._path is not None:
+            anchor = self._path.anchor(tool)
+        else:
+            anchor = checked_anchor(self.guide, tool, turns=settings.attractor == "pose")
         if self._last is not None and _has_jumped(*self._last, tool, anchor.attractor):
             self._ramp.value = 0.0
         self._last = (tool, anchor.attractor)

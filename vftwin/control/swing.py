@@ -10,8 +10,9 @@ from vftwin.control.state import RATE
 # A wrist spins if it is this fast, in rad/s, for this long in any second. In 835 s of surgeons'
 # motion, the gripper passed the lower speed for at most 0.23 s of a second.
 _SPINS = ((FREE_ANGULAR_SPEED, 0.48), (2 * FREE_ANGULAR_SPEED, 0.3))
-_BRISK_SPEED = 0.13  # In m/s. Surgeons are slower 99 % of the time, and do not shake so fast.
-_LONGEST_SWING, _SHORTEST_SHAKE = round(0.35 * RATE), round(0.4 * RATE)
+_BRISK_SPEED = 0.13  # In m/s. Surgeons are slower 99 % of the time.
+_STRONG_FORCE = 1.0
+_SHORTEST_SHAKE = round(0.4 * RATE)
 _OPPOSITE = -0.5  # The cosine between two swings.
 
 
@@ -21,41 +22,48 @@ class SwingDetector:
     def __init__(self) -> None:
         self._tick = 0
         self._fast_ticks: list[deque[int]] = [deque(maxlen=round(t * RATE)) for _, t in _SPINS]
-        self._arm, self._wrist = _Shake(_BRISK_SPEED), _Shake(FREE_ANGULAR_SPEED)
+        self._wrist = _Shake(FREE_ANGULAR_SPEED, longest=0.35, swings=3)
+        self._arm = _Shake(_BRISK_SPEED, longest=0.35, swings=3)
+        # A hand could make a slower swing, so that takes a strong force, and longer.
+        self._driven_arm = _Shake(_BRISK_SPEED, longest=0.8, swings=6)
 
-    def is_swinging(self, twist: Array, is_under_force: bool) -> bool:
-        """Call it once a tick with the MTM's twist."""
+    def is_swinging(self, twist: Array, wrench: Array) -> bool:
+        """Call it once a tick, with the MTM's twist and the wrench that it was last sent."""
         self._tick += 1
-        if not is_under_force:
+        tick, speeds, efforts = self._tick, twist.tolist(), wrench.tolist()
+        if not any(efforts):
             return False
-        tick, numbers = self._tick, twist.tolist()
-        moving, turning = numbers[:3], numbers[3:]
+        moving, turning = speeds[:3], speeds[3:]
         for (speed, _), ticks in zip(_SPINS, self._fast_ticks, strict=True):
             if math.hypot(*turning) > speed:
                 ticks.append(tick)
                 if len(ticks) == ticks.maxlen and tick - ticks[0] < RATE:
                     return True
-        return self._arm.goes_on(tick, moving) or self._wrist.goes_on(tick, turning)
+        return (
+            self._wrist.goes_on(tick, turning)
+            or self._arm.goes_on(tick, moving)
+            or (math.hypot(*efforts[:3]) > _STRONG_FORCE and self._driven_arm.goes_on(tick, moving))
+        )
 
 
 class _Shake:
-    """A run of brisk swings, each against the last."""
+    """A run of swings above the speed `brisk`, each against the last and within `longest` s."""
 
-    def __init__(self, brisk: float) -> None:
-        self._brisk = brisk
-        self._begin(-_LONGEST_SWING, [0.0] * 3)
+    def __init__(self, brisk: float, longest: float, swings: int) -> None:
+        self._brisk, self._longest, self._enough = brisk, round(longest * RATE), swings
+        self._begin(-self._longest, [0.0] * 3)
 
     def _begin(self, tick: int, heading: list[float]) -> None:
         self._began_at = self._reversed_at = tick
         self._heading, self._swings, self._first_peak = heading, 1, 0.0
 
     def goes_on(self, tick: int, velocity: list[float]) -> bool:
-        """Whether a third swing, or a later one, shows no sign of coming to rest."""
+        """Whether there have been enough, and this one shows no sign of coming to rest."""
         speed = math.hypot(*velocity)
         if speed < self._brisk:
             return False
         heading = [part / speed for part in velocity]
-        if tick - self._reversed_at > _LONGEST_SWING:
+        if tick - self._reversed_at > self._longest:
             self._begin(tick, heading)
         elif sum(a * b for a, b in zip(heading, self._heading, strict=True)) < _OPPOSITE:
             self._heading, self._reversed_at = heading, tick
@@ -63,4 +71,5 @@ class _Shake:
         if self._swings == 1:
             self._first_peak = max(self._first_peak, speed)
         is_undamped = speed > min(0.95 * self._first_peak, 2 * self._brisk)
-        return self._swings >= 3 and is_undamped and tick - self._began_at >= _SHORTEST_SHAKE
+        has_lasted = self._swings >= self._enough and tick - self._began_at >= _SHORTEST_SHAKE
+        return is_undamped and has_lasted

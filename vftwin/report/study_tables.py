@@ -45,7 +45,7 @@ class Section:
 def print_analysis(analysis: Analysis, console: Console | None = None) -> None:
     """Print every table of the analysis, with the comparison with the paper last."""
     console = console or Console()
-    _print_lines(console, [describe(analysis), *analysis.notes])
+    _print_lines(console, [describe(analysis), *(f"Note: {note}" for note in analysis.notes)])
     for condition, results in analysis.conditions.items():
         for metric, result in results.items():
             print_section(metric_section(metric, result, condition), console)

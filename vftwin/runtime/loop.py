@@ -15,6 +15,7 @@ from vftwin._vectors import rotate
 from vftwin.backend import Backend, Hand
 from vftwin.control.controller import ControlLaw
 from vftwin.control.link import delay_warning
+from vftwin.control.passivation import MOST_REAL_RESERVE_MJ
 from vftwin.runtime import precompile
 from vftwin.runtime.backends import BackendArgument, backend_factory
 from vftwin.runtime.checked import CheckedBackend
@@ -107,6 +108,12 @@ class ControlLoop:
         if self.scenario.fixture.source == "camera":  # Before a robot is waited for.
             self.choice.check(self.backend)
         self._device.reset(seed)
+        reserve = self.scenario.controller.energy_reserve_mj
+        if self.backend.is_real and reserve > MOST_REAL_RESERVE_MJ:
+            raise InputError(
+                "controller.energy_reserve_mj: on a real robot it must be at most "
+                f"{MOST_REAL_RESERVE_MJ:g}, found {reserve:g}: the fixture could fling the hand"
+            )
         self.choice.check(self.backend)
         self.choice.look(self.backend)
         self.fault, self._has_said_why = None, False

@@ -58,7 +58,7 @@ def _gave_energy(loop: ControlLoop, summary: Mapping[str, Any]) -> str | None:
     if (work := summary["max_net_work_mj"]) > bound:
         return (
             f"The fixture did {work:.3g} mJ of net work on the hand, past its bound of {bound:g} "
-            "mJ. Forces that are still under way to the motors cannot be called back."
+            "mJ. A delay lets that happen, above all when the MTM is let go."
         )
     return None
 

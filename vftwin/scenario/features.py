@@ -72,7 +72,7 @@ _FIT = Need(_FITTED, "no fixture is fitted")
 _SIGMAS = Need(Has.LINE | Has.CAMERA | Has.TEACHING, _OWN.otherwise)
 _TURNS = Need(Has.ORIENTATION, "the fixture has no orientation")
 _VARIABLE = Need(Has.VARIABLE_STIFFNESS, "controller.variable_stiffness is false")
-_WRENCHES = Need(_ANY_FIXTURE | Has.EMULATOR, _NO_FIXTURE)
+_WRENCHES_OR_TRACE = Need(_ANY_FIXTURE | Has.EMULATOR | Has.TRACE, _NO_FIXTURE)
 _PERSON = Need(_SCRIPTED, _NO_SCRIPT)
 _CUTTER = Need(Has.SCRIPTED_CUTTER, "the simulated person does not cut")
 _DVRK = Need(Has.DVRK, _NO_DVRK)
@@ -127,9 +127,9 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "operator.snip_time": (_PERSON, _CUTTER),
     "operator.pull_mm": (_PERSON, _CUTTER, _TWO_ARMS),
     "operator.*": (_PERSON,),
-    "simulation.latency_ticks": (_TWIN, _WRENCHES),
-    "simulation.jitter": (_TWIN, _WRENCHES),
-    "simulation.encoder_resolution": (_TWIN, Need(_WRENCHES.parts | Has.TRACE, _NO_FIXTURE)),
+    "simulation.latency_ticks": (_TWIN, _WRENCHES_OR_TRACE),
+    "simulation.jitter": (_TWIN, _WRENCHES_OR_TRACE),
+    "simulation.encoder_resolution": (_TWIN, _WRENCHES_OR_TRACE),
     "simulation.slit_element_mm": (_TWIN, _SNIPS),
     "simulation.*": (_TWIN,),
     "hardware.right_psm": (_PSM_TOPICS,),

@@ -3,7 +3,7 @@
 import math
 import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +14,7 @@ from vftwin._polylines import arc_lengths
 from vftwin._spelling import option
 from vftwin._types import Array, PathLike
 from vftwin.fixtures import ViaPoints
+from vftwin.fixtures._sources import made_from
 from vftwin.fixtures._via_file import SIGMA_POS, SIGMA_ROT
 from vftwin.vision._finding import find_line
 from vftwin.vision._following import ImageLine
@@ -35,6 +36,7 @@ class Detection:
     _picture: NDArray
     _line: ImageLine
     _in_space: SpaceLine | None
+    _sources: ClassVar[tuple[str, ...]] = ()
 
     @property
     def line_px(self) -> Array:
@@ -86,7 +88,8 @@ class Detection:
             if not low <= value <= high:
                 raise InputError(f"{name}: expected {low:g} to {high:g}, found {value:g}")
         approach = Approach(math.radians(tilt_deg), depth_mm * 1e-3, sigma_pos, sigma_rot)
-        return via_points_at(whole_line(self._in_space, approach), self._in_space, approach, frame)
+        marks = whole_line(self._in_space, approach)
+        return made_from(via_points_at(marks, self._in_space, approach, frame), self._sources)
 
     def plot(self) -> "Figure":
         """Draw the line over the picture, as a Matplotlib figure."""
@@ -145,7 +148,8 @@ def detect(
     line = find_line(views.pictures[0], None if near is None else _pixel(near), name=views.names[0])
     line = line.reversed() if reverse else line
     in_space = lifted(line, views, touched, raw) if views.cameras else None
-    return Detection(views.pictures[0], line, in_space)
+    files = [each for each in (left, right, plane, *listed) if isinstance(each, str | os.PathLike)]
+    return made_from(Detection(views.pictures[0], line, in_space), files)
 
 
 def _plane(plane: PathLike | ArrayLike) -> Array:

@@ -11,6 +11,7 @@ from vftwin._settings import checked_count
 from vftwin._spelling import option
 from vftwin._types import PathLike
 from vftwin.fixtures import ViaPoints
+from vftwin.fixtures._sources import made_from
 from vftwin.live.key_bindings import TeachingControls
 from vftwin.live.teaching_session import TeachingSession
 from vftwin.operators.operator import Operator
@@ -79,7 +80,7 @@ def teach(
     check_taught(lesson.summary, lesson.teacher, lesson.time_limit)
     if lesson.via_points is None:
         raise InputError("no via point was marked")
-    return lesson.via_points
+    return made_from(lesson.via_points, filter(None, [scenario_file(scenario)]))
 
 
 def give_lesson(
