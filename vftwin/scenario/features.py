@@ -115,6 +115,7 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "teleoperation.*": (),
     "controller.max_state_age": (Need(Has.EMULATOR, _NO_FIXTURE, absent=True),),
     "controller.max_torque*": (_FIXTURE, _TURNS),
+    "controller.energy_reserve_mj": (Need(_ANY_FIXTURE | Has.TRACE, _NO_FIXTURE),),
     "controller.attractor": (_FIXTURE, _TURNS),
     "controller.rotational_stiffness": (_FIXTURE, _TURNS),
     "controller.rotational_precision_range": (_FIXTURE, _TURNS, _VARIABLE),
