@@ -249,7 +249,7 @@ def test_the_backend_has_limits_of_its_own(loop, hand):
 def test_an_exception_in_the_loop_ends_in_zero(loop, hand, monkeypatch):
     sent = hand.record("/MTMR_PSM1/following/mtm/body/servo_cf", WrenchStamped, depth=1)
     tick_until(loop, lambda: hand.spin(0.001) or (sent and not is_zero(sent[-1])), "a force")
-    monkeypatch.setattr(loop.controller, "step", lambda arms: 1 / 0)
+    monkeypatch.setattr(loop.controller, "step", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         loop.tick({})
     hand.wait_for(lambda: is_zero(sent[-1]), "zero")
