@@ -63,7 +63,13 @@ def test_the_run_repeats_with_every_stored_key_and_column(tmp_path, hand_force_o
 
 
 @pytest.mark.parametrize(
-    ("name", "fixtures"), [("run_v1", 1), ("run_v1_with_cut", 2), ("run_v1_with_record", 1)]
+    ("name", "fixtures"),
+    [
+        ("run_v1", 1),
+        ("run_v1_with_cut", 2),
+        ("run_v1_with_record", 1),
+        ("run_v1_with_protections", 1),
+    ],
 )
 def test_the_folder_opens_as_a_trial_and_saves_the_same(name, fixtures, tmp_path):
     stored = STORED.with_name(name)
@@ -85,3 +91,10 @@ def test_the_record_still_tells_which_files_are_unchanged(tmp_path):
         trial.save(edited, report=False)
     trial.save(folder, report=False)
     assert not list(folder.glob("earlier*"))
+
+
+def test_a_report_says_what_took_stiffness_away_if_the_run_recorded_it(tmp_path):
+    for name, has_it in (("run_v1_with_protections", True), ("run_v1_with_cut", False)):
+        Trial.load(STORED.with_name(name)).save(tmp_path / name)
+        page = (tmp_path / name / "report.html").read_text()
+        assert ("What took stiffness away" in page) == has_it

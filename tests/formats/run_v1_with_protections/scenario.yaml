@@ -1,0 +1,102 @@
+format_version: 1
+name: skin
+description: A straight cut of 40 mm in a slab that stands for skin.
+time_limit: 0.05
+line_mm:
+- [15.0, -13.0]
+- [-15.0, 13.0]
+corners: []
+phantom:
+  centre_mm: [0.0, 0.0, 135.0]
+  size_mm: [80.0, 70.0]
+  dome_radius_mm: null
+  layers_mm: [5.0]
+  stiffness: 100.0
+  cutting_force: 2.0
+  youngs_modulus_kpa: null
+  prestrain: null
+  material: silicone
+  color: [0.91, 0.69, 0.58]
+grasp: null
+tool:
+  tilt_deg: 35.0
+  depth_mm: 1.5
+  start_height_mm: 1.0
+  start_offset_mm: [0.0, 0.0]
+  start_yaw_deg: 0.0
+fixture:
+  source: line
+  tracking: false
+  tracking_rate: 2.0
+  tracking_delay: 0.1
+  via_points: 4
+  offset_mm: [0.0, 0.0, 0.0]
+  sigma_pos: 0.002
+  sigma_rot: 0.05
+  stiffness_ratio: 0.5
+  steps: 10
+teleoperation:
+  scale: 0.4
+  base_rotation_deg: [0.0, 0.0, 0.0]
+controller:
+  stiffness: [1000.0, 1000.0, 1000.0]
+  rotational_stiffness: [0.2, 0.2, 0.05]
+  attractor: position
+  variable_stiffness: true
+  precision_range: [0.0, 100000.0]
+  rotational_precision_range: [0.0, 160.0]
+  fade_range: [1.5, 4.0]
+  damping_ratio: 0.7
+  damping_delay: 0.2
+  max_mode_frequency: 25.0
+  energy_reserve_mj: 3.0
+  link_delay: 0.015
+  ramp_time: 0.5
+  max_force: 3.0
+  max_torque: 0.05
+  max_force_rate: 60.0
+  max_torque_rate: 2.0
+  max_state_age: 0.04
+  tension_force: 1.0
+  tension_fade_mm: [40.0, 55.0]
+operator:
+  hand_mass: 0.8
+  hand_stiffness: 300.0
+  hand_damping: 20.0
+  wrist_inertia: 0.003
+  wrist_stiffness: 2.0
+  wrist_damping: 0.06
+  tremor_mm: 0.06
+  tremor_frequency: 9.0
+  drift_mm: 0.6
+  relaxation_time: 1.0
+  visual_delay: 0.16
+  correction_rate: 1.8
+  line_error_mm: 0.5
+  depth_error_mm: 0.35
+  end_error_mm: 1.0
+  angle_error_deg: 4.0
+  snip_time: 1.2
+  pull_mm: 5.0
+simulation:
+  physics_rate: 200
+  psm_lag: [0.047, 0.05, 0.049, 0.012, 0.028, 0.027]
+  slit_element_mm: 1.0
+  latency_ticks: 8
+  jitter: 0.0
+  encoder_resolution: 0.0
+  roll_inertia_scale: 1.0
+  wrist_inertia_scale: 1.0
+  friction_scale: 1.0
+hardware:
+  right_mtm: MTMR
+  right_psm: PSM1
+  right_pair: null
+  left_mtm: MTML
+  left_psm: PSM2
+  left_pair: null
+  console: console
+  mark_pedal: /vftwin/mark
+  max_force: 2.0
+  fault_time: 0.2
+  connect_timeout: 30.0
